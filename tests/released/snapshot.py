@@ -1,0 +1,185 @@
+"""What a release offers: its names, its arguments and its seeded replicates.
+
+With a release first on the path, ``python tests/released/snapshot.py COMMIT`` writes
+its record into ``tests/data/released``.
+"""
+
+import inspect
+import json
+import sys
+import warnings
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from statsmodels.sandbox.regression.gmm import LinearIVGMM
+
+import statsmodels_tsboot as tsb
+
+DATA = Path(__file__).parents[1] / "data"
+DOCUMENTED_PATHS = (
+    "methods.blocks.BlockMethod",
+    "methods.windowed.Windows",
+    "results.summary.Summary",
+    "results.comparison.SummaryTable",
+    "results.hypotheses.TTestResults",
+    "results.hypotheses.WaldTestResults",
+    "results.moments.JTestResults",
+    "results.region.ConfidenceRegion",
+    "results.prediction.PredictionResults",
+    "results.forecasts.ForecastResults",
+    "results.impulses.ImpulseResponses",
+)
+WEIGHTING = (
+    "mbb", "cbb", "nbb", "sb", "tbb", "matched", "block-block", "subsampling", "kbb",
+    "fmb", "wbdd", "dwb", "block-wild", "iid", "wild",
+)  # fmt: skip
+GENERATING = ("residual", "sieve", "markov", "npar")
+METHODS = {
+    "ols": WEIGHTING + GENERATING,
+    "ols with a lag": ("mbb", "dwb", *GENERATING),
+    "logit": WEIGHTING,
+    "negative binomial": ("cbb", "kbb", "wbdd"),
+    "rlm": ("cbb", "dwb"),
+    "quantreg": ("cbb", "dwb"),
+    "gmm": ("cbb", "kbb", "fmb", "dwb"),
+    "gel": ("cbb", "fmb"),
+    "autoreg": ("cbb", "residual", "sieve"),
+    "var": ("cbb", "wbdd", "residual", "sieve"),
+    "arima": ("cbb", "dwb", "residual", "sieve"),
+}
+OPTIONS = (
+    ("mbb", {"studentize": "hall-horowitz"}),
+    ("kbb", {"kernel": "trapezoid"}),
+    ("fmb", {"flat_top": True}),
+    ("wbdd", {"weights": "multinomial"}),
+    ("dwb", {"kernel": "ar", "use_t": True}),
+    ("residual", {"innovations": "wild"}),
+    ("sieve", {"bias_correction": True, "on": "data"}),
+)
+RUN = {"reps": 39, "rng": 20}
+
+
+def find(path):
+    """Import what a dotted path below the package names."""
+    module, _, name = f"statsmodels_tsboot.{path}".rpartition(".")
+    return getattr(import_module(module), name)
+
+
+def arguments(function):
+    """List each argument's name, kind and default."""
+    try:
+        found = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return None
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in found
+    ]
+
+
+def describe(path):
+    """Return an object's arguments under "", and those of its own public members."""
+    thing = find(path)
+    members = {"": arguments(thing)}
+    for kind in getattr(thing, "__mro__", ()):
+        if kind.__module__.startswith("statsmodels_tsboot"):
+            names = [name for name in vars(kind) if not name.startswith("_")]
+            members |= {name: arguments(getattr(thing, name)) for name in names}
+    return members
+
+
+@cache
+def macro():
+    return pd.read_csv(DATA / "macro.csv")
+
+
+def _instrumented():
+    data = macro()
+    instruments = sm.add_constant(data[["gdp_l1", "cons_l1", "cons_l2"]])
+    return LinearIVGMM(data["cons"], sm.add_constant(data["gdp"]), instruments)
+
+
+FITS = {
+    "ols": lambda: smf.ols("cons ~ gdp", macro()).fit(),
+    "ols with a lag": lambda: smf.ols("cons ~ cons_l1 + gdp", macro()).fit(),
+    "logit": lambda: smf.logit("unemp_up ~ gdp", macro()).fit(disp=0),
+    "negative binomial": lambda: smf.negativebinomial("unemp_ticks ~ gdp", macro()).fit(
+        method="newton", disp=0
+    ),
+    "rlm": lambda: smf.rlm("cons ~ gdp", macro()).fit(),
+    "quantreg": lambda: smf.quantreg("cons ~ gdp", macro()).fit(),
+    "gmm": lambda: _instrumented().fit(maxiter=2, optim_args={"disp": 0}),
+    "gel": lambda: tsb.GEL.from_gmm(_instrumented()).fit(),
+    "autoreg": lambda: sm.tsa.AutoReg(macro()["gdp"], 2).fit(),
+    "var": lambda: sm.tsa.VAR(macro()[["gdp", "cons"]]).fit(1),
+    "arima": lambda: sm.tsa.ARIMA(macro()["infl"], order=(1, 0, 1)).fit(),
+}
+
+
+def _of_fit(name, method, **options):
+    return lambda: tsb.bootstrap(FITS[name](), method, **RUN, **options)
+
+
+def _of_series(function, *args, **options):
+    return lambda: function(macro()["gdp"], *args, **RUN, **options)
+
+
+def _ratio(x):
+    return x.mean() / x.std()
+
+
+CALLS = {
+    **{f"{n}, {m}": _of_fit(n, m) for n, methods in METHODS.items() for m in methods},
+    **{f"ols, {m}, {options}": _of_fit("ols", m, **options) for m, options in OPTIONS},
+    **{
+        f"{func.__name__}, {m}": _of_series(tsb.bootstrap_statistic, func, m)
+        for func, methods in [
+            (np.mean, ("mbb", "sb", "wbdd", "sieve")),
+            (np.median, ("mbb", "sb", "subsampling", "sieve", "markov", "npar")),
+            (_ratio, ("cbb", "kbb", "dwb")),
+        ]
+        for m in methods
+    },
+    "quantile, dwb": _of_series(tsb.quantile, 0.25, method="dwb"),
+    "acf, cbb": _of_series(tsb.acf, 2, method="cbb"),
+    "v_statistic, dwb": _of_series(tsb.v_statistic, "gini", method="dwb"),
+    "spectrum, periodogram": _of_series(tsb.spectrum, method="periodogram"),
+    "spectrum, aapb": _of_series(tsb.spectrum, method="aapb"),
+    "autoregression, npar": _of_series(tsb.autoregression, method="npar"),
+}
+
+
+def numbers(name):
+    """Return a call's errors, bounds and first replicates, for its first terms."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        boot = CALLS[name]()
+        table = boot.summary_frame(0.1)[["std_err", "ci_lower", "ci_upper"]]
+    replicates = np.asarray(boot.replicates)[:4]
+    return np.vstack([table.to_numpy().T, replicates])[:, :4]
+
+
+def gel_numbers(fit):
+    return np.vstack([fit.params, fit.bse, fit.conf_int().T])
+
+
+def _lines(record):
+    rows = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
+    return "{\n" + ",\n".join(rows) + "\n}\n"
+
+
+if __name__ == "__main__":
+    folder = DATA / "released" / sys.argv[1]
+    folder.mkdir()
+    paths = [*tsb.__all__, *DOCUMENTED_PATHS]
+    (folder / "names.json").write_text(_lines({p: describe(p) for p in paths}))
+    values = {name: numbers(name).tolist() for name in CALLS}
+    (folder / "replicates.json").write_text(_lines(values))
+    gel = FITS["gel"]()
+    gel.save(str(folder / "gel.pickle"))
+    (folder / "gel.json").write_text(json.dumps(gel_numbers(gel).tolist()) + "\n")
