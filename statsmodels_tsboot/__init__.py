@@ -4,29 +4,42 @@ Importing the package gives fitted results the method ``bootstrap()``. The names
 ``__all__`` are the public interface; the subpackages are internal.
 """
 
+import sys as _sys
+
 from . import mixin as _mixin
+from ._moved import keep_old_paths as _keep_old_paths
 from ._version import __version__
 from .api import bootstrap, cov_hac
-from .common.errors import BootstrapWarning
+from .common.errors import BootstrapWarning, UnsupportedError
 from .gel import GEL, GELResults
 from .longrun.block_length import optimal_block_length
-from .methods.auto import Auto
-from .methods.block_block import BlockBlock
-from .methods.blocks import CBB, IID, MBB, NBB, SB
-from .methods.dwb import DWB
-from .methods.fmb import FMB
-from .methods.kernel import KBB
-from .methods.markov import NPAR, Markov
-from .methods.matched import Matched
-from .methods.residual import Residual
-from .methods.sieve import Sieve
-from .methods.subsampling import Subsampling
-from .methods.tapered import TBB
-from .methods.wbdd import WBDD
-from .methods.wild import BlockWild, Wild
+from .methods.auto.method import Auto
+from .methods.base import Method
+from .methods.blocks.block_block import BlockBlock
+from .methods.blocks.kernel import KBB
+from .methods.blocks.matched import Matched
+from .methods.blocks.standard import CBB, IID, MBB, NBB, SB, BlockMethod
+from .methods.blocks.subsampling import Subsampling
+from .methods.blocks.tapered import TBB
+from .methods.fmb.method import FMB
+from .methods.model_based.markov import NPAR, Markov
+from .methods.model_based.residual import Residual
+from .methods.model_based.sieve import Sieve
+from .methods.weights.window_sums import Windows
+from .methods.wild.dwb import DWB
+from .methods.wild.independent import BlockWild, Wild
+from .methods.wild.wbdd import WBDD
 from .mixin import BootstrapMixin
 from .results import FMBResults, MarginalEffects, load, plot_intervals, summary_table
 from .results.bootstrap_results import BootstrapResults
+from .results.dynamic.forecasts import ForecastResults
+from .results.dynamic.impulse_responses import ImpulseResponses
+from .results.fmb.region import ConfidenceRegion
+from .results.hypotheses import TTestResults, WaldTestResults
+from .results.j_test import JTestResults
+from .results.prediction.means import PredictionResults
+from .results.tables.comparison import SummaryTable
+from .results.tables.summary import Summary
 from .series import (
     AAPB,
     AutoregressionResults,
@@ -63,22 +76,35 @@ __all__ = [
     "Auto",
     "AutoregressionResults",
     "BlockBlock",
+    "BlockMethod",
     "BlockWild",
     "BootstrapMixin",
     "BootstrapResults",
     "BootstrapWarning",
+    "ConfidenceRegion",
     "CurveResults",
     "DistributionTestResults",
     "FMBResults",
+    "ForecastResults",
     "GELResults",
+    "ImpulseResponses",
+    "JTestResults",
     "MarginalEffects",
     "Markov",
     "Matched",
+    "Method",
     "Periodogram",
+    "PredictionResults",
     "Residual",
     "Sieve",
     "Subsampling",
+    "Summary",
+    "SummaryTable",
+    "TTestResults",
+    "UnsupportedError",
+    "WaldTestResults",
     "Wild",
+    "Windows",
     "__version__",
     "acf",
     "autoregression",
@@ -100,3 +126,4 @@ __all__ = [
 ]
 
 _mixin.attach()
+_keep_old_paths(_sys.modules[__name__])

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from .common.errors import warn
-from .common.linalg import sandwich
 from .common.options import switch
 from .engine.settings import Settings, check_refit
-from .inference.fmb import fmb_interval_name
-from .inference.rules import interval_name
+from .inference.fmb.intervals import fmb_interval_name
+from .inference.intervals import interval_name
 from .longrun.hac import HAC
 from .methods import make_method
 from .methods.base import Method
-from .methods.fmb import FMB
+from .methods.fmb.method import FMB
 from .models import adapt
-from .models.equations import Equations
+from .models.equations.base import Equations
+from .numerics.linalg import sandwich
 from .results.bootstrap_results import BootstrapResults
 from .results.make import run_bootstrap
 

@@ -10,8 +10,8 @@ import statsmodels_tsboot
 
 ROOT = Path(statsmodels_tsboot.__file__).parent
 LAYERS = [
-    "common", "longrun", "gel", "models", "methods", "engine", "inference", "results",
-    "series",
+    "common", "numerics", "longrun", "gel", "models", "methods", "engine", "inference",
+    "results", "series",
 ]  # fmt: skip
 KNOW_STATSMODELS = {"gel", "models", "results"}
 

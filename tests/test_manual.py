@@ -47,7 +47,7 @@ def test_examples_run(script, monkeypatch, capsys):
 
 def test_reference_lists_every_public_name():
     listed = re.findall(
-        r"^\.\. auto\w+:: (\w+)$", (ROOT / "docs" / "api.md").read_text(), re.M
+        r"^\.\. auto\w+:: (\w+)(?:\(\))?$", (ROOT / "docs" / "api.md").read_text(), re.M
     )
     assert set(listed) == set(tsb.__all__) - {"__version__"}
 

@@ -11,10 +11,10 @@ from survey_designs import SLOPES, draw_series
 
 from statsmodels_tsboot import Markov
 from statsmodels_tsboot.common.streams import Streams
-from statsmodels_tsboot.longrun.autoregression import select_order
-from statsmodels_tsboot.methods.blocks import FixedBlocks
-from statsmodels_tsboot.methods.processes import SieveProcess
-from statsmodels_tsboot.methods.subsampling import Subsamples
+from statsmodels_tsboot.methods.blocks.standard import FixedBlocks
+from statsmodels_tsboot.methods.blocks.subsampling import Subsamples
+from statsmodels_tsboot.methods.model_based.processes import SieveProcess
+from statsmodels_tsboot.numerics.autoregression import select_order
 
 REPS, LEVEL = 299, 0.9
 # Published coverage in percent: normal, sieve, Markov, blocks by length, and

@@ -6,8 +6,7 @@ from functools import cached_property
 from ..common.arrays import Array
 from ..common.batch import Batch, Pivot
 from ..common.errors import UnsupportedError
-from ..models.least_squares import LeastSquares
-from ..models.restricted import under_null
+from ..models.regression.least_squares import LeastSquares, under_null
 from .run import Run
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common.arrays import Array, standardize
-from ..common.descent import Minima, differences, minimise
 from ..longrun.bandwidth import andrews_alpha, longest_default
 from ..longrun.windows import SMOOTHING_KERNELS
+from ..numerics.bfgs import Minima, differences, minimise
 from .conditions import Chart, Conditions
 from .saddle import Criterion
 

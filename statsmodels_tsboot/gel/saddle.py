@@ -10,9 +10,9 @@ from typing import TypeAlias
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.descent import Minima, minimise
-from ..common.linalg import gram, invert_definite, matvec
 from ..longrun.windows import convolve
+from ..numerics.bfgs import Minima, minimise
+from ..numerics.linalg import gram, invert_definite, matvec
 
 # (steps, the samples' numbers) -> each of those samples' moments at its step.
 Rows: TypeAlias = Callable[[Array, Array], Array]

@@ -8,8 +8,7 @@ import numpy as np
 from ..common.arrays import Array, finite_rows
 from ..common.batch import Batch, Pivot
 from ..common.errors import warn
-from .quantities import Composed, Identity, Quantity
-from .rules import (
+from .intervals import (
     STUDENTIZED,
     BCa,
     EqualTailed,
@@ -19,6 +18,7 @@ from .rules import (
     hull,
     largest_pvalues,
 )
+from .quantities import Composed, Identity, Quantity
 
 _FEWEST_TAIL_REPLICATES = 5
 

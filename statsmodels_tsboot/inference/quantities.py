@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.linalg import sandwich
+from ..numerics.linalg import sandwich
 
 
 class Quantity(ABC):

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import stats
 
 from ..common.arrays import Array
-from ..common.linalg import invert_definite, matvec, sandwich
+from ..numerics.linalg import invert_definite, matvec, sandwich
 from .distribution import Distribution
-from .rules import STUDENTIZED, critical_value, exceedance
+from .intervals import STUDENTIZED, critical_value, exceedance
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from ..common.arrays import Array
-from ..common.linalg import gram
+from ..numerics.linalg import gram
 from .windows import convolve
 
 _MOST_DIRECT_LAGS = 8

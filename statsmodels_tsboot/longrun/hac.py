@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.linalg import sandwich
 from ..common.options import choose, positive, switch
+from ..numerics.linalg import sandwich
 from .bandwidth import andrews_alpha, flat_top_alpha, newey_west_alpha
 from .covariance import lag_window_sum, prewhiten, smoothed_sum
 from .kernels import LAG_KERNELS, kernel_name

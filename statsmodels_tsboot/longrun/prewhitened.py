@@ -8,9 +8,8 @@ import numpy as np
 from scipy import fft
 
 from ..common.arrays import Array
-from ..common.linalg import gram, sandwich
+from ..numerics.linalg import gram, sandwich, symmetric_roots
 from .kernels import LAG_KERNELS
-from .roots import symmetric_roots
 
 _LARGEST_ROOT = 0.97
 _SMALLEST = 1e-13

@@ -10,7 +10,7 @@ from scipy import ndimage, special
 
 from ..common.arrays import Array
 from ..common.options import choose, is_number
-from .circular import CircularFilter
+from ..numerics.circular_filter import CircularFilter
 from .kernels import LAG_KERNELS, TRAPEZOID_RAMP, LagKernel, bartlett, truncated
 
 _LONGEST_DIRECT_WINDOW = 48

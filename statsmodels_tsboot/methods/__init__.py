@@ -7,21 +7,21 @@ from typing import Any
 from ..common.errors import UnsupportedError
 from ..common.options import canonical, choose, listing, suggestion
 from ..models.base import Estimator
-from .auto import Auto
+from .auto.method import Auto
 from .base import Method
-from .block_block import BlockBlock
-from .blocks import CBB, IID, MBB, NBB, SB
-from .dwb import DWB
-from .fmb import FMB
-from .kernel import KBB
-from .markov import NPAR, Markov
-from .matched import Matched
-from .residual import Residual
-from .sieve import Sieve
-from .subsampling import Subsampling
-from .tapered import TBB
-from .wbdd import WBDD
-from .wild import BlockWild, Wild
+from .blocks.block_block import BlockBlock
+from .blocks.kernel import KBB
+from .blocks.matched import Matched
+from .blocks.standard import CBB, IID, MBB, NBB, SB
+from .blocks.subsampling import Subsampling
+from .blocks.tapered import TBB
+from .fmb.method import FMB
+from .model_based.markov import NPAR, Markov
+from .model_based.residual import Residual
+from .model_based.sieve import Sieve
+from .wild.dwb import DWB
+from .wild.independent import BlockWild, Wild
+from .wild.wbdd import WBDD
 
 _CLASSES: tuple[type[Method], ...] = (
     Auto,

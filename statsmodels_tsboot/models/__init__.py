@@ -14,18 +14,18 @@ from statsmodels.regression.quantile_regression import QuantReg
 from statsmodels.robust.robust_linear_model import RLM
 
 from ..common.errors import UnsupportedError
-from . import dynamic, glm, moments, multi_index
+from . import dynamic, moments
 from .base import Estimator
 from .checks import check_fit
+from .equations.single_index import IndexModel
 from .fits import unwrap
-from .generic import from_likelihood
-from .hurdle import Hurdle
-from .index import IndexModel
-from .least_squares import from_regression
+from .mle import glm, multi_index
+from .mle.generic import Hurdle, from_likelihood
 from .optimum import check_regressors
-from .quantile import Quantile
+from .regression.least_squares import from_regression
+from .regression.quantile import Quantile
+from .regression.robust import Robust
 from .rescaling import well_scaled
-from .robust import Robust
 
 Adapter = Callable[[Any], Estimator]
 

@@ -8,7 +8,7 @@ from ..common.arrays import Array
 from ..common.batch import Batch
 from ..common.errors import UnsupportedError
 from ..common.labels import Labels
-from .views import SeriesView
+from .series_refits import SeriesView
 from .weighting import Draw, Weighting
 
 # "full", "one-step", "linear", or a number of Newton steps.

@@ -7,7 +7,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import warn
 from .checks import check_root
-from .equations import Equations
+from .equations.base import Equations
 
 
 def check_optimum(model: Equations, leftover: Array) -> None:

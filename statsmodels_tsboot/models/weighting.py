@@ -9,8 +9,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from ..common.arrays import Array
-from ..common.linalg import gram
 from ..common.streams import Streams
+from ..numerics.linalg import gram
 
 
 class Weighting(ABC):

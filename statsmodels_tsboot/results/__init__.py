@@ -1,9 +1,9 @@
 """What users get back: results that read like statsmodels' own."""
 
-from .comparison import summary_table
-from .fmb import FMBResults
-from .margins import MarginalEffects
-from .plots import plot_intervals
-from .storage import load
+from .files.storage import load
+from .fmb.results import FMBResults
+from .plots.estimates import plot_intervals
+from .prediction.margins import MarginalEffects
+from .tables.comparison import summary_table
 
 __all__ = ["FMBResults", "MarginalEffects", "load", "plot_intervals", "summary_table"]

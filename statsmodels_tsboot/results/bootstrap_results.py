@@ -11,15 +11,15 @@ from ..common.errors import warn
 from ..common.options import probability, switch
 from ..engine.null import null_run
 from ..inference.distribution import Distribution
-from ..inference.multiple import simultaneous_bounds
+from ..inference.intervals import STUDENTIZED, alternative_name
 from ..inference.quantities import Identity, Linear, Smooth
-from ..inference.rules import STUDENTIZED, alternative_name
+from ..inference.simultaneous import simultaneous_bounds
 from ..inference.wald import wald
-from .constraints import combination_names, parse_restrictions
-from .dynamics import Dynamics
+from .dynamic.checks import Dynamics
 from .hypotheses import TTestResults, WaldTestResults
-from .moments import MomentTests
+from .j_test import MomentTests
 from .reporting import Reporting
+from .restrictions import combination_names, parse_restrictions
 from .transforms import UserFunction
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from ..common.errors import UnsupportedError
 from ..common.labels import Labels
 from ..inference.distribution import Distribution
-from ..inference.rules import interval_name
+from ..inference.intervals import interval_name
 from ..methods.base import Method
-from .hypotheses import ratio
-from .passthrough import (
+from .files.stand_ins import ModelNames
+from .fit_attributes import (
     SERIES,
     STATISTICS,
     labelled,
@@ -18,8 +18,8 @@ from .passthrough import (
     read_statistics,
     refusal,
 )
+from .hypotheses import ratio
 from .record import Record
-from .saved import ModelNames
 
 # The classes of results, by the name that files know them under.
 KINDS: dict[str, type["Estimates"]] = {}

@@ -10,9 +10,9 @@ from ..common.arrays import Array
 from ..common.options import probability
 from ..inference.distribution import Distribution
 from ..inference.inversion import first_rejection
-from ..inference.multiple import stepdown_pvalues
+from ..inference.simultaneous import stepdown_pvalues
 from ..inference.wald import Wald
-from .summary import Summary, estimates_table
+from .tables.summary import Summary, estimates_table
 
 
 class TTestResults:

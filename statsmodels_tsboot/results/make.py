@@ -5,13 +5,13 @@ from typing import Any
 from ..engine.run import Run
 from ..engine.settings import Settings
 from ..inference.distribution import Distribution
-from ..inference.rules import STUDENTIZED
+from ..inference.intervals import STUDENTIZED
 from ..methods import check_supported
 from ..methods.base import Method, Plan
-from ..methods.fmb import FMBPlan
+from ..methods.fmb.method import FMBPlan
 from ..models.base import Estimator, Refit
 from .bootstrap_results import BootstrapResults
-from .fmb import FMBResults
+from .fmb.results import FMBResults
 from .record import Record
 
 

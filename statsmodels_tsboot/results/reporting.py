@@ -8,16 +8,18 @@ import numpy as np
 import pandas as pd
 
 from ..common.options import probability, switch
-from . import monte_carlo, plots, storage
-from .columns import positions
+from . import monte_carlo
 from .estimates import Estimates
+from .files import storage
 from .hypotheses import ratio
-from .panels import check_panels
-from .prediction import PredictionResults, predict
-from .summary import TIDY_COLUMNS, Summary, estimates_table, run_facts
+from .plots import estimates as plots
+from .plots.panels import check_panels
+from .prediction.means import PredictionResults, predict
+from .tables.columns import positions
+from .tables.summary import TIDY_COLUMNS, Summary, estimates_table, run_facts
 
 if TYPE_CHECKING:
-    from .margins import MarginalEffects
+    from .prediction.margins import MarginalEffects
 
 
 class Reporting(Estimates):
@@ -169,7 +171,9 @@ class Reporting(Estimates):
         MarginalEffects
             Bootstrap results whose ``params`` are the effects.
         """
-        from .margins import marginal_effects  # its results derive from this class
+        from .prediction.margins import (
+            marginal_effects,  # its results derive from this class
+        )
 
         return marginal_effects(self, at, method, atexog, dummy, count)
 

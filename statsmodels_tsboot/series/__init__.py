@@ -1,15 +1,15 @@
 """Bootstrap inference on plain series."""
 
-from .correlations import acf
+from .autocorrelation import acf
+from .conditional.estimates import AutoregressionResults, autoregression
 from .curves import CurveResults
-from .dynamics import AutoregressionResults, autoregression
-from .empirical import ecdf, quantile
-from .goodness import cramer_von_mises, ks_2samp, ks_test
-from .periodograms import AAPB, Periodogram
-from .spectra import spectral_ratio, spectrum
-from .statistic import bootstrap_statistic
-from .verdicts import DistributionTestResults
-from .vstatistics import v_statistic
+from .empirical.goodness_of_fit import cramer_von_mises, ks_2samp, ks_test
+from .empirical.quantiles import ecdf, quantile
+from .empirical.results import DistributionTestResults
+from .empirical.v_statistics import v_statistic
+from .spectral.estimates import spectral_ratio, spectrum
+from .spectral.methods import AAPB, Periodogram
+from .statistic.general import bootstrap_statistic
 
 __all__ = [
     "AAPB",

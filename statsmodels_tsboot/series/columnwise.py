@@ -16,7 +16,7 @@ from ..methods.base import Method, Plan
 from ..models.base import Estimator, Refit, Refitter
 from ..models.checks import check_persistence
 from ..models.weighting import Weighting
-from .defaults import is_auto
+from .running import is_auto
 from .sample import Sample
 
 M = TypeVar("M", bound=Method)

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.options import probability, switch
-from ..common.plotting import pyplot
 from ..inference.distribution import Distribution, Source
-from ..inference.multiple import simultaneous_bounds
+from ..inference.intervals import alternative_name
 from ..inference.quantities import Quantity
-from ..inference.rules import alternative_name
+from ..inference.simultaneous import simultaneous_bounds
 from ..results.bootstrap_results import BootstrapResults
+from ..results.plots.panels import pyplot
 
 _RANGES = {"distribution": (0.0, 1.0), "lags": (-1.0, 1.0)}
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..common.arrays import Array, finite_rows
-from ..common.linalg import gram
 from ..models.base import Origin, Refit, Refitter
-from ..models.equations import Equations
-from ..models.newton import Solution
-from ..models.refits import LinearRefitter
+from ..models.equations.base import Equations
+from ..models.equations.refits import LinearRefitter
 from ..models.weighting import Draw, Weighting
+from ..numerics.linalg import gram
+from ..numerics.newton import Solution
 
 
 class Ratios(Equations):

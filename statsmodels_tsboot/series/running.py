@@ -1,20 +1,24 @@
 """From a statistic of a series to results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from ..common.arrays import Array
 from ..common.errors import UnsupportedError, warn
-from ..common.options import listing
+from ..common.options import canonical, listing
 from ..engine.settings import Settings
-from ..inference.rules import interval_name
-from ..methods import check_supported
+from ..inference.intervals import interval_name
+from ..longrun.bandwidth import andrews_alpha, flat_top_alpha, longest_default
+from ..longrun.kernels import LAG_KERNELS, LagKernel
+from ..methods import check_supported, make_method
 from ..methods.base import Method, Plan
+from ..methods.wild.dwb import DWB
 from ..models.base import Estimator
 from ..results.bootstrap_results import BootstrapResults
 from ..results.make import run_plan
-from .defaults import with_bandwidth
 
 # If this share of the replicates has one value, intervals collapse on to it.
 _TIED_SHARE = 0.9
@@ -73,3 +77,56 @@ def refuse_refit(refit: object, title: str) -> None:
             f"{title} has no scores or Hessian, so it cannot be linearised. Leave "
             "out the option that asks for it, such as hessian='smoothed'."
         )
+
+
+_Z = 1.96
+
+
+def is_auto(method: Any) -> bool:
+    """Tell whether a user left the choice of method to the package."""
+    name = method if isinstance(method, str) else getattr(method, "name", "")
+    return canonical(name) == "auto"
+
+
+def series_method(method: Any, options: Mapping[str, Any]) -> Method:
+    """Build a method's settings; ``"auto"`` is ``"dwb"`` with Student's t."""
+    if not is_auto(method):
+        return make_method(method, options)
+    given = {} if isinstance(method, str) else vars(make_method(method, {}))
+    given = {name: value for name, value in given.items() if value is not None}
+    given |= options
+    if "block_length" in given:
+        raise UnsupportedError(
+            "Here method 'auto' is 'dwb', which has a bandwidth and no block_length. "
+            "Give bandwidth, or name a block method such as 'cbb'."
+        )
+    return make_method(DWB(use_t=True), given)
+
+
+def with_bandwidth(method: Method, model: Estimator) -> Method:
+    """Fill in the bandwidth of Student multipliers, which exist to keep a level."""
+    if not isinstance(method, DWB) or not method.use_t or method.bandwidth is not None:
+        return method
+    rows = coverage_bandwidth(model.pilot_series(), LAG_KERNELS[method.kernel])
+    times = model.origin.times
+    # The rule counts rows. A gap wider than the window says nothing of their pace.
+    pace = 1.0 if times is None else np.minimum(np.diff(times), rows).mean()
+    bandwidth = min(float(rows * pace), longest_default(model.nobs))
+    return replace(method, bandwidth=bandwidth)
+
+
+def coverage_bandwidth(series: Array, kernel: LagKernel) -> float:
+    """Return the bandwidth that least distorts the level of a two-sided 5% test.
+
+    To second order the distortion is ``bias / S^q + noise * S / T``. The bias enters
+    once, not squared, so this is wider than the best bandwidth for a variance.
+    """
+    order, nobs = kernel.order, len(series)
+    # Each estimate can miss dependence that the other sees.
+    alpha = max(andrews_alpha(series, order), flat_top_alpha(series, order))
+    step = min(kernel.reach, 40) / 1000
+    heights = kernel.function(step * (np.arange(1000) + 0.5))
+    area, energy = 2 * step * heights.sum(), 2 * step * heights @ heights
+    curvature = np.sqrt(kernel.constant ** (2 * order + 1) * energy / order)
+    bias, noise = curvature * np.sqrt(alpha), area + energy * (_Z**2 + 1) / 2
+    return max(float(order * bias * nobs / noise) ** (1 / (order + 1)), 1.0)

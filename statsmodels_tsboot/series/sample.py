@@ -13,9 +13,9 @@ from ..common.errors import UnsupportedError
 from ..common.labels import Labels
 from ..common.options import choose
 from ..common.timeline import read_times
-from ..longrun.autoregression import lagged
 from ..methods.base import Method
 from ..models.base import Origin
+from ..numerics.autoregression import lagged
 
 
 @dataclass(frozen=True)

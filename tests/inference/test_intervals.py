@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.inference.rules import INTERVALS
+from statsmodels_tsboot.inference.intervals import INTERVALS
 from tests.support import ar1, ols_fit
 
 BOOTS = [ols_fit().bootstrap(method, rng=0) for method in ("auto", "mbb", "wbdd")]

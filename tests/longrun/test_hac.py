@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 from scipy import integrate, linalg
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.longrun import circular, kernels, windows
+from statsmodels_tsboot.longrun import kernels, windows
 from statsmodels_tsboot.longrun.covariance import lag_window_sum
+from statsmodels_tsboot.numerics import circular_filter as circular
 from tests.support import assert_cov_close, ols_fit, reference_cases, reference_fit
 
 

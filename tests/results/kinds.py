@@ -9,7 +9,7 @@ import statsmodels.api as sm
 from statsmodels.sandbox.regression import gmm
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.inference.rules import INTERVALS
+from statsmodels_tsboot.inference.intervals import INTERVALS
 from tests.support import macro
 
 DATA = macro().iloc[:120]

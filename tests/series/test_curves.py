@@ -8,7 +8,7 @@ from scipy import signal
 from statsmodels.tsa import stattools
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.series.smoothing import (
+from statsmodels_tsboot.series.spectral.smoothing import (
     fourier_frequencies,
     periodogram,
     smooth,

@@ -8,7 +8,7 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.vector_ar.var_model import VAR
 
-from .arima import from_sarimax
+from .arima.adapter import from_sarimax
 from .autoreg import Autoregression
 from .state_space import MarkovSwitching, StateSpace
 from .var import VectorAutoregression

@@ -9,9 +9,9 @@ from statsmodels.tsa.ardl import ARDL, UECM
 
 from ...common.errors import UnsupportedError
 from ..fits import describe, flat_params
-from ..lags import Lags
-from ..least_squares import LeastSquares
-from ..recursive import Forecaster
+from ..regression.lags import Lags
+from ..regression.least_squares import LeastSquares
+from .base import Forecaster
 from .future import future_values
 from .linear import LinearForecaster, LinearRecursion
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.batch import Batch
-from ...common.linalg import gram
-from ...longrun.autoregression import largest_roots
+from ...numerics.autoregression import largest_roots
+from ...numerics.linalg import gram
 from ..base import Refit, Refitter
-from ..equations import Equations
-from ..lags import propagate
-from ..recursive import Forecaster, Recursive
-from ..regression_views import Regression, RegressionData, RegressionErrors
-from ..views import INNOVATION_COV, SeriesView
+from ..equations.base import Equations
+from ..regression.lags import propagate
+from ..regression.series_refits import Regression, RegressionData, RegressionErrors
+from ..series_refits import INNOVATION_COV, SeriesView
 from ..weighting import Draw, Weighting
+from .base import Forecaster, Recursive
 
 
 class LinearRecursion(Recursive, Equations):

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...common.arrays import Array
 from ..checks import check_converged
-from ..edges import find_edges
+from ..equations.numeric_scores import ScoreModel
 from ..fits import describe, detached, flat_params
-from ..generic import GenericLikelihood, each_row
-from ..likelihood import ScoreModel
-from .terms import FilteredTerms
+from ..mle.boundary import find_edges
+from ..mle.generic import GenericLikelihood, each_row
+from .filtered_scores import FilteredTerms
 
 # A compiled filter shares memory with the model's matrices, and a copy of it does not.
 _COMPILED = (

@@ -9,16 +9,16 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
-from ...common.linalg import WeightedGram, invert_definite
+from ...numerics.linalg import WeightedGram, invert_definite
 from ..base import Origin, Refit, Refitter
+from ..equations.refits import NewtonRefitter
+from ..equations.single_index import orthonormal_basis
 from ..fits import describe, has_pandas_data
-from ..index import orthonormal_basis
-from ..lags import Lags
-from ..recursive import Forecaster
-from ..refits import NewtonRefitter
-from ..regression_views import Regression
+from ..regression.lags import Lags
+from ..regression.series_refits import Regression
 from ..rescaling import warn_of_rescaling
 from ..weighting import Weighting
+from .base import Forecaster
 from .future import future_values
 from .linear import LinearForecaster, LinearRecursion
 

@@ -7,10 +7,10 @@ import numpy as np
 from ...gel.estimation import Statistics
 from ...longrun.bandwidth import autocovariances
 from ..checks import check_converged
-from .equations import MomentModel
+from .base import MomentModel
 from .gmm import locate
-from .recipe import Recipe, Spread
 from .refits import inverse_root
+from .weight_matrix import Recipe, Spread
 
 
 class Tilted(MomentModel):

@@ -19,9 +19,9 @@ from ..base import Origin
 from ..checks import check_root
 from ..fits import describe, detached, flat_params, read_labels
 from ..optimum import check_optimum
-from .equations import MomentModel
-from .recipe import Recipe, Spread
+from .base import MomentModel
 from .refits import inverse_root
+from .weight_matrix import Recipe, Spread
 
 _DEFAULT_STEPS, _MOST_STEPS = 10, 30
 # Distances between estimates, in standard errors.

@@ -11,15 +11,15 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch
-from ...common.descent import differences, minimise
-from ...common.linalg import gram, invert_definite, matvec, sandwich
+from ...numerics.bfgs import differences, minimise
+from ...numerics.linalg import gram, invert_definite, matvec, sandwich
+from ...numerics.newton import Solution
 from ..base import Refitter
-from ..newton import Solution
-from ..refits import LinearRefitter
+from ..equations.refits import LinearRefitter
 from ..weighting import Draw, Weighting
 
 if TYPE_CHECKING:
-    from .equations import MomentModel
+    from .base import MomentModel
 
 _SETTLED = 1e-5
 

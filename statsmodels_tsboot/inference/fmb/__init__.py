@@ -1,0 +1,1 @@
+"""Intervals and regions that invert the statistic of the moving-average bootstrap."""

@@ -1,0 +1,1 @@
+"""Block bootstraps and subsampling, which draw stretches of rows."""

@@ -1,0 +1,54 @@
+"""The tapered block bootstrap."""
+
+import math
+from dataclasses import dataclass
+
+from ...common.arrays import Array
+from ...longrun.block_length import block_length
+from ...longrun.windows import taper_ramp, taper_window
+from ...models.base import Estimator
+from ...models.weighting import Weighting
+from ..weights.window_sums import Windows
+from .standard import BlockMethod
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaperedMethod(BlockMethod):
+    """A block method whose blocks can fade in and out."""
+
+    taper: str | float | None = "trapezoid"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        ramp = taper_ramp(self.taper)
+        names = {0.0: "none", taper_ramp("trapezoid"): "trapezoid"}
+        self._normalise(taper=names.get(ramp, ramp))
+
+    def _default_length(self, model: Estimator) -> float:
+        return block_length(
+            model.pilot_series(), "mbb" if self.taper == "none" else "tbb"
+        )
+
+    def _window(self) -> Array:
+        return taper_window(self._length, taper_ramp(self.taper))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TBB(TaperedMethod):
+    """The tapered block bootstrap of Paparoditis and Politis (2001, 2002), ``"tbb"``.
+
+    Parameters
+    ----------
+    block_length : float, optional
+        Rounded up. By default it is chosen from the scores.
+    taper : {"trapezoid", "none"} or float
+        A number is the share of the block in each ramp of a trapezoid, up to 0.5;
+        ``"trapezoid"`` is 0.43.
+    """
+
+    name = "tbb"
+    title = "Tapered block bootstrap"
+
+    def weighting(self, model: Estimator) -> Weighting:
+        pieces = math.ceil(model.nobs / self._length)
+        return Windows(model.nobs, self._window(), pieces, overhang=False)

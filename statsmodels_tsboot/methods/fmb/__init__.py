@@ -1,0 +1,1 @@
+"""The fast moving-average bootstrap, and the smoothed moments that it resamples."""

@@ -1,0 +1,206 @@
+"""A model's moments as the fast moving-average bootstrap studentizes them."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...longrun.covariance import lag_window_sum
+from ...longrun.windows import convolve
+from ...models.equations.base import Equations
+from ...models.moments.base import MomentModel
+from ...models.moments.refits import inverse_roots
+from ...models.moments.weight_matrix import Spread
+from ...numerics.linalg import gram, invert_definite, matvec, sandwich
+
+_CHUNK_ENTRIES = 2**19
+_NEGLIGIBLE = 1e-12
+# A flat-top estimate can be negative, so it is kept above this share of Smith's.
+_FLAT_TOP_FLOOR = 0.25
+
+
+def all_moments(model: Equations) -> tuple[Array, Array, Array]:
+    """Return the moments, minus the Jacobian of their sum, and their map to scores."""
+    if isinstance(model, MomentModel) and model.excess:
+        return model.chart.moments, model.slope, model.mixer
+    identity = np.eye(model.scores.shape[1])
+    return model.scores, identity, identity
+
+
+def quadratic_forms(sums: Array, covs: Array) -> Array:
+    """Return each ``sum' inv(cov) sum``, with a generalised inverse where singular."""
+    covs = np.broadcast_to(covs, (*sums.shape, sums.shape[1]))
+    with np.errstate(all="ignore"):
+        size = np.einsum("bjj->b", covs) / max(sums.shape[1], 1)
+        inverses = invert_definite(covs / size[:, None, None])
+        forms = (sums * matvec(inverses, sums)).sum(axis=1) / size
+    singular = np.isnan(forms) & np.isfinite(size)
+    if singular.any():
+        inverses = np.linalg.pinv(covs[singular], _NEGLIGIBLE, hermitian=True)
+        forms[singular] = (sums[singular] * matvec(inverses, sums[singular])).sum(
+            axis=1
+        )
+    return forms
+
+
+def roots(covs: Array) -> tuple[Array, Array]:
+    """Return symmetric square roots and their inverses; tiny variances are raised."""
+    values, vectors = np.linalg.eigh(covs)
+    floor = _NEGLIGIBLE * values[..., -1:] + np.finfo(float).tiny
+    sizes = np.sqrt(np.maximum(values, floor))[..., None, :]
+    back = np.swapaxes(vectors, -1, -2)
+    return vectors * sizes @ back, vectors / sizes @ back
+
+
+class SmoothedMoments:
+    """The summed moments and their long-run covariance, at any step from the estimate.
+
+    Attributes
+    ----------
+    rows, slope, mixer : ndarray
+        As ``all_moments`` returns them.
+    cov : ndarray
+        The covariance of the summed moments at the estimate.
+    """
+
+    def __init__(
+        self,
+        model: Equations,
+        window: Array,
+        under_null: bool,
+        lag_weights: Array | None = None,
+    ) -> None:
+        self.model, self.under_null = model, under_null
+        self.rows, self.slope, self.mixer = all_moments(model)
+        self._window, self._lag_weights = window / np.linalg.norm(window), lag_weights
+        self.cov = self.covariance(self.rows[None])[0]
+
+    @cached_property
+    def step_cov(self) -> Array:
+        """The covariance of the estimate, as a step."""
+        return sandwich(self.mixer.T, self.cov)
+
+    @cached_property
+    def is_smooth(self) -> bool:
+        """Whether the scores have a derivative, unlike those of a quantile."""
+        if self.model.is_linear:
+            return True
+        step = 1e-3 * self.model.spread() * np.cos(np.arange(len(self.step_cov)))
+        ahead, behind = self.score_sums(np.array([step, 2 * step]))
+        return not np.linalg.norm(ahead - behind - step) > 0.5 * np.linalg.norm(step)
+
+    @cached_property
+    def _reweighting(self) -> Spread | None:
+        model = self.model
+        if model.is_linear or not (isinstance(model, MomentModel) and self.under_null):
+            return None
+        return model.recipe.spread
+
+    @property
+    def is_reweighted(self) -> bool:
+        """Whether the combinations that identify a parameter are chosen at each value.
+
+        Efficient weights can lean on a difference of nearly collinear moments. If
+        those are nonlinear, that difference is small only near the estimate.
+        """
+        return self._reweighting is not None
+
+    def _weighted(self, rows: Array) -> tuple[Array, Array]:
+        """Return the fall in the summed moments, and roots of the weights at rows."""
+        assert self._reweighting is not None
+        falls = self.rows.sum(axis=0) - rows.sum(axis=1)
+        return falls, inverse_roots(self._reweighting(rows - self.rows.mean(axis=0)))
+
+    def information(self) -> Array:
+        """Return half the Hessian of ``distances`` at the estimate."""
+        return gram(self._weighted(self.rows[None])[1][0] @ self.slope)
+
+    def distances(self, steps: Array) -> Array:
+        """Return the recentred objective, with the fit's weights made at each step."""
+        values = np.empty(len(steps))
+        with np.errstate(all="ignore"):
+            for part, rows in self._rows_at(steps):
+                falls, weights = self._weighted(rows)
+                values[part] = (matvec(weights, falls) ** 2).sum(axis=1)
+        return values
+
+    def reweighted(
+        self, steps: Array, along: Array, points: Array
+    ) -> tuple[Array, Array]:
+        """Return sums and covariances of the combinations that reject ``points``.
+
+        They are the weighted slopes ``along`` each section, with the secant in place
+        of the tangent in the point's own direction.
+        """
+        sums, covs = np.empty(points.shape), np.empty((*points.shape, points.shape[1]))
+        lengths = (points**2).sum(axis=1, keepdims=True)
+        duals = points / np.where(lengths > 0, lengths, 1.0)
+        with np.errstate(all="ignore"):
+            for part, rows in self._rows_at(steps):
+                falls, weights = self._weighted(rows)
+                slopes = self.slope @ along[part]
+                surprise = falls - matvec(slopes, points[part])
+                slopes += surprise[:, :, None] * duals[part, None]
+                rows = (rows - self.rows.mean(axis=0)) @ (gram(weights) @ slopes)
+                sums[part], covs[part] = rows.sum(axis=1), self.covariance(rows)
+        return sums, covs
+
+    def smooth(self, rows: Array) -> Array:
+        """Return centred moving averages, whose cross-product is Smith's estimate."""
+        smoothed = convolve(
+            rows - rows.mean(axis=-2, keepdims=True), self._window, "same"
+        )
+        return smoothed - smoothed.mean(axis=-2, keepdims=True)
+
+    def covariance(self, rows: Array) -> Array:
+        """Estimate the covariance of the sum of each series in a stack."""
+        smith = gram(self.smooth(rows))
+        if self._lag_weights is None:
+            return smith
+        flat = lag_window_sum(
+            rows - rows.mean(axis=1, keepdims=True), self._lag_weights
+        )
+        usable = np.isfinite(smith + flat).all(axis=(1, 2))
+        root, inverse = roots(smith[usable])
+        values, vectors = np.linalg.eigh(sandwich(inverse, flat[usable]))
+        factor = root @ vectors * np.sqrt(np.maximum(values, _FLAT_TOP_FLOOR))[:, None]
+        smith[usable] = factor @ np.swapaxes(factor, 1, 2)
+        return smith
+
+    def _rows_at(self, steps: Array) -> Iterator[tuple[slice, Array]]:
+        model, size = self.model, max(1, _CHUNK_ENTRIES // self.rows.size)
+        at = model.scores_at
+        if isinstance(model, MomentModel) and model.excess:
+            at = model.chart.at
+        for start in range(0, len(steps), size):
+            yield slice(start, start + size), at(steps[start : start + size])
+
+    def score_sums(self, steps: Array) -> Array:
+        """Return the summed scores, zero at the estimate; NaN outside the space."""
+        sums = np.empty(steps.shape)
+        at_estimate = self.rows.sum(axis=0)
+        with np.errstate(all="ignore"):
+            for part, rows in self._rows_at(steps):
+                sums[part] = (rows.sum(axis=1) - at_estimate) @ self.mixer
+        return sums
+
+    def studentized(
+        self, steps: Array, tested: Array | None = None
+    ) -> tuple[Array, Array]:
+        """Return sums and covariances, of all the moments or of some scores.
+
+        ``tested`` holds, for each step, combinations of the scores in its columns.
+        """
+        width = len(self.cov) if tested is None else tested.shape[2]
+        sums, covs = np.empty((len(steps), width)), np.empty((len(steps), width, width))
+        with np.errstate(all="ignore"):
+            for part, rows in self._rows_at(steps):
+                fixed = self.cov
+                if tested is not None:
+                    combination = self.mixer @ tested[part]
+                    rows = (rows - self.rows.mean(axis=0)) @ combination
+                    fixed = sandwich(np.swapaxes(combination, 1, 2), fixed)
+                sums[part] = rows.sum(axis=1)
+                covs[part] = self.covariance(rows) if self.under_null else fixed
+        return sums, covs

@@ -1,0 +1,1 @@
+"""Bootstraps that generate new series: residual, sieve, Markov and nonparametric."""

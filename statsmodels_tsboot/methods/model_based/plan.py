@@ -1,0 +1,63 @@
+"""What all methods that generate new series have in common."""
+
+from abc import ABC, abstractmethod
+
+from ...common.arrays import Array
+from ...common.batch import Batch
+from ...common.streams import Streams
+from ...models.base import Estimator
+from ...models.series_refits import Meat, SeriesView
+from ..base import Method, Plan
+from ..weights.jackknife import block_jackknife
+
+
+class Process(ABC):
+    """A fitted process from which series are drawn."""
+
+    @abstractmethod
+    def paths(self, streams: Streams, length: int) -> Array:
+        """Draw a path a replicate: replicates by ``length`` by columns."""
+
+    def cost(self, length: int) -> int:
+        """Return roughly how many numbers the drawing of one path holds."""
+        return 4 * length
+
+
+class PathPlan(Plan):
+    """Draws series from a process, and has the model refit on them.
+
+    ``truth`` is the parameter's value in that process, and ``meat`` studentizes the
+    original estimate and the replicates alike.
+    """
+
+    uses_residuals = True
+
+    def __init__(
+        self,
+        model: Estimator,
+        method: Method,
+        view: SeriesView,
+        process: Process,
+        truth: Array,
+        meat: Meat,
+    ) -> None:
+        self.model, self.method, self.view, self.process = model, method, view, process
+        self.truth, self.meat = truth, meat
+        self.refit, self.can_studentize = view.refit, view.can_studentize
+        self.notes = view.notes
+
+    def cost(self, studentize: bool) -> int:
+        return max(self.view.cost, self.process.cost(len(self.view.series)))
+
+    def simulate(self, streams: Streams, studentize: bool) -> Batch:
+        paths = self.process.paths(streams, len(self.view.series))
+        return self.view.estimate(paths, self.meat if studentize else None)
+
+    def centre(self, batch: Batch) -> Array:
+        return self.truth
+
+    def covariance(self) -> Array:
+        return self.view.covariance(self.meat)
+
+    def jackknife(self) -> Array:
+        return block_jackknife(self.model, round(self.model.nobs ** (1 / 3)))

@@ -1,0 +1,1 @@
+"""What every method that puts weights on rows shares."""

@@ -1,0 +1,103 @@
+"""Resamples made of runs of consecutive rows, summed through cumulative sums."""
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...models.weighting import Draw, Weighting
+from .row_sums import counts, gather, pick_sums
+
+
+class SpanWeighting(Weighting):
+    """A weighting whose draws are ``Spans``."""
+
+    whole_rows = True
+
+    def smooth(self, series: Array) -> Array:
+        table = np.zeros((*series.shape[:-2], self.nobs + 1, series.shape[-1]))
+        np.cumsum(series, axis=-2, out=table[..., 1:, :])
+        return table
+
+
+class Spans(Draw):
+    """Runs of rows, each given by a start and a length; they wrap at the end."""
+
+    def __init__(self, weighting: Weighting, starts: Array, lengths: Array) -> None:
+        self.weighting, self.size = weighting, len(starts)
+        self.starts, self.lengths = starts, lengths
+        self._ends = starts + lengths
+        self._wraps = self._ends > weighting.nobs
+        self._ends[self._wraps] -= weighting.nobs
+
+    def weights(self) -> Array:
+        size = self.weighting.nobs + 1
+        changes = counts(self.starts, size) - counts(self._ends, size)
+        changes[:, 0] += self._wraps.sum(axis=1)
+        return np.cumsum(changes[:, :-1], axis=1).astype(float)
+
+    def sums(self, table: Array) -> Array:
+        sums = pick_sums(self._ends, table, less=self.starts)
+        return sums + np.count_nonzero(self._wraps, axis=1)[:, None] * table[-1]
+
+    def piece_sums(self, table: Array) -> Array:
+        sums = gather(self._ends, table)
+        sums -= gather(self.starts, table)
+        replicates, pieces = np.nonzero(self._wraps)
+        sums[replicates, pieces] += (
+            table[-1] if table.ndim == 2 else table[replicates, -1]
+        )
+        return sums
+
+    def rows(self) -> Array:
+        lengths = np.broadcast_to(self.lengths, self.starts.shape)
+        places = np.cumsum(lengths, axis=1) - lengths
+        shifts = np.repeat((self.starts - places).ravel(), lengths.ravel())
+        rows = shifts.reshape(self.size, -1)
+        return (rows + np.arange(rows.shape[1])) % self.weighting.nobs
+
+
+class ScaledSpans(Spans):
+    """Runs that fill less than the sample, weighted up to make good the difference."""
+
+    def __init__(self, weighting: Weighting, starts: Array, lengths: Array) -> None:
+        super().__init__(weighting, starts, lengths)
+        self.factor = weighting.nobs / lengths.sum()
+
+    def weights(self) -> Array:
+        return super().weights() * self.factor
+
+    def sums(self, table: Array) -> Array:
+        return super().sums(table) * self.factor
+
+    def piece_sums(self, table: Array) -> Array:
+        return super().piece_sums(table) * self.factor
+
+
+class MovingSums(Draw):
+    """The resamples of ``spans``, with every run of ``width`` of their rows a piece.
+
+    The spread of these pieces is the Bartlett estimate with that bandwidth, on the
+    rows in the order drawn.
+    """
+
+    def __init__(self, spans: Spans, width: int) -> None:
+        self.weighting, self.size = spans.weighting, spans.size
+        self._spans, self._width = spans, width
+
+    def weights(self) -> Array:
+        return self._spans.weights()
+
+    def sums(self, table: Array) -> Array:
+        return self._spans.sums(table)
+
+    def rows(self) -> Array:
+        return self._spans.rows()
+
+    def piece_sums(self, table: Array) -> Array:
+        rows, width = self.rows(), self._width
+        values = gather(rows, np.diff(table, axis=-2))
+        if width > 1:
+            totals = np.cumsum(values, axis=1, out=values)
+            values = np.pad(totals, [(0, 0), (0, width - 1), (0, 0)], mode="edge")
+            values[:, width:] -= totals[:, :-1]
+        values *= self.weighting.nobs / rows.shape[1] / np.sqrt(width)
+        return values

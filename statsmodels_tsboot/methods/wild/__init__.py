@@ -1,0 +1,1 @@
+"""Wild bootstraps, which multiply the scores by random numbers."""

@@ -1,0 +1,95 @@
+"""Wild bootstraps with one independent multiplier a row, or a block."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.streams import Streams
+from ...models.base import Estimator
+from ...models.weighting import Weighting
+from ...numerics.linalg import gram
+from ..blocks.standard import BlockMethod
+from ..weights.base import WildMethod
+from ..weights.multipliers import LAWS, Multipliers, Shocks, law_name
+
+
+class BlockMultipliers(Multipliers):
+    """One shock for each consecutive block; the last block may be shorter."""
+
+    def __init__(self, nobs: int, length: int, law: str) -> None:
+        super().__init__(nobs, math.ceil(nobs / length), length)
+        self.length, self.law = length, law
+
+    def smooth(self, series: Array) -> Array:
+        if self.length == 1:
+            return series
+        return np.add.reduceat(series, np.arange(0, self.nobs, self.length), axis=-2)
+
+    def spread(self, shocks: Array) -> Array:
+        return np.repeat(shocks, self.length, axis=1)[:, : self.nobs]
+
+    def draw(self, streams: Streams) -> Shocks:
+        law = LAWS[self.law]
+        return Shocks(self, streams.draw(lambda rng, n: law(rng, (n, self.pieces), 1)))
+
+    def covariance(self, series: Array) -> Array:
+        return gram(self.smooth(series))
+
+    def meat(
+        self, shocks: Array, at_estimate: Array, at_replicates: Callable[[], Array]
+    ) -> Array:
+        return self.covariance(self.perturbed(shocks, at_estimate, at_replicates()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockWild(BlockMethod, WildMethod):
+    """The blockwise wild bootstrap of Shao (2011), ``"block-wild"``.
+
+    Parameters
+    ----------
+    block_length : float, optional
+        Rounded up. By default it is chosen from the scores.
+    weights : {"normal", "rademacher", "mammen", "gamma"}
+        The multipliers' law.
+    """
+
+    name, rule = "block-wild", "nbb"
+    title = "Blockwise wild bootstrap"
+
+    weights: str = "normal"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._normalise(weights=law_name(self.weights))
+
+    def weighting(self, model: Estimator) -> Weighting:
+        return BlockMultipliers(model.nobs, self._length, self.weights)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wild(WildMethod):
+    """The wild bootstrap of Wu (1986), ``"wild"``, for comparison only.
+
+    Parameters
+    ----------
+    weights : {"rademacher", "normal", "mammen", "gamma"}
+        The multipliers' law.
+    """
+
+    name = "wild"
+    title = "Wild bootstrap (ignores serial dependence)"
+
+    weights: str = "rademacher"
+
+    def __post_init__(self) -> None:
+        self._normalise(weights=law_name(self.weights))
+
+    def resolve(self, model: Estimator) -> Self:
+        return self
+
+    def weighting(self, model: Estimator) -> Weighting:
+        return BlockMultipliers(model.nobs, 1, self.weights)

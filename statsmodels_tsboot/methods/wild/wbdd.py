@@ -1,0 +1,89 @@
+"""The wild bootstrap for dependent data."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.streams import Streams
+from ...longrun.covariance import block_sum_covariance
+from ...longrun.windows import convolve
+from ...models.base import Estimator
+from ...models.weighting import Weighting
+from ...numerics.linalg import WeightedGram
+from ..blocks.tapered import TaperedMethod
+from ..weights.base import WildMethod
+from ..weights.multipliers import LAWS, Multipliers, Shocks, law_name, multinomial
+
+
+class BlockSumMultipliers(Multipliers):
+    """One shock for each overlapping block sum, centred at the mean of those sums."""
+
+    def __init__(self, nobs: int, taper: Array, law: str) -> None:
+        super().__init__(nobs, nobs - len(taper) + 1, len(taper))
+        self.window = taper * math.sqrt(len(taper)) / np.linalg.norm(taper)
+        self.law = law
+        self._last: tuple[Array, WeightedGram] | None = None
+
+    def smooth(self, series: Array) -> Array:
+        sums = convolve(series, self.window, "valid")
+        return sums - sums.mean(axis=-2, keepdims=True)
+
+    def spread(self, shocks: Array) -> Array:
+        centred = shocks - shocks.mean(axis=1, keepdims=True)
+        return convolve(centred, self.window, "full", axis=-1)
+
+    def draw(self, streams: Streams) -> Shocks:
+        length = len(self.window)
+        law, number = LAWS.get(self.law), length
+        if law is None:
+            law, number = multinomial, round(self.nobs / length)
+        return Shocks(
+            self, streams.draw(lambda rng, n: law(rng, (n, self.pieces), number))
+        )
+
+    def covariance(self, series: Array) -> Array:
+        return block_sum_covariance(self.smooth(series), self.window, self.nobs)
+
+    def meat(
+        self, shocks: Array, at_estimate: Array, at_replicates: Callable[[], Array]
+    ) -> Array:
+        # Section 3 of the paper: block sums about the sample mean, and a divisor of Q.
+        last = self._last
+        if last is None or last[0] is not at_estimate:
+            sums = convolve(
+                at_estimate - at_estimate.mean(axis=0), self.window, "valid"
+            )
+            last = self._last = at_estimate, WeightedGram(sums)
+        return last[1](shocks**2) * (self.nobs / self.pieces)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WBDD(TaperedMethod, WildMethod):
+    """The wild bootstrap for dependent data of Hounyo (2023), ``"wbdd"``.
+
+    Parameters
+    ----------
+    block_length : float, optional
+        Rounded up. By default it is chosen from the scores.
+    taper : {"trapezoid", "none"} or float
+        A number is the share of the block in each ramp of a trapezoid, up to 0.5;
+        ``"trapezoid"`` is 0.43.
+    weights : {"gamma", "normal", "rademacher", "mammen", "multinomial"}
+        The multipliers' law. The default is the one that meets every condition of
+        the paper's theorem on second-order correctness.
+    """
+
+    name = "wbdd"
+    title = "Wild bootstrap for dependent data"
+
+    weights: str = "gamma"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._normalise(weights=law_name(self.weights, ("multinomial",)))
+
+    def weighting(self, model: Estimator) -> Weighting:
+        return BlockSumMultipliers(model.nobs, self._window(), self.weights)

@@ -1,0 +1,1 @@
+"""ARIMA and SARIMAX, with a batched exact likelihood."""

@@ -1,0 +1,69 @@
+"""What a linear dynamic model offers besides estimates: responses and forecasts."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from ...common.arrays import Array
+from ..base import Estimator
+from ..checks import check_unit_root
+
+
+class Forecaster(ABC):
+    """Forecasts from the end of the observed sample, under any parameters."""
+
+    @abstractmethod
+    def moments(self, params: Array, covs: Array) -> tuple[Array, Array]:
+        """Return means and error variances: replicates by steps by series.
+
+        ``covs`` has the covariance of each replicate's innovations.
+        """
+
+    @abstractmethod
+    def errors(self, shocks: Array) -> Array:
+        """Return the forecast errors that future innovations cause at the estimate."""
+
+
+class Recursive(Estimator):
+    """A model that explains series by their own past and by innovations.
+
+    Methods take parameters with a row a replicate.
+
+    Attributes
+    ----------
+    series_names : tuple of str
+        The names of the series.
+    innovations : ndarray
+        Their estimates, rows by series.
+    innovation_cov : ndarray
+        Their covariance.
+    has_quick_paths : bool
+        Whether a thousand refits on generated series take seconds.
+    """
+
+    has_error_view = has_quick_paths = True
+    series_names: tuple[str, ...]
+    innovations: Array
+    innovation_cov: Array
+
+    @abstractmethod
+    def largest_roots(self, params: Array) -> Array:
+        """Return the largest autoregressive root, those of differencing aside."""
+
+    @abstractmethod
+    def responses(self, params: Array, periods: int) -> Array:
+        """Return responses to unit shocks: replicates, 0 to periods, series, shocks."""
+
+    @abstractmethod
+    def forecaster(self, fit: Any, steps: int, exog: Any, fixed: Any) -> Forecaster:
+        """Prepare to forecast, given the future of the regressors."""
+
+    def innovation_covs(self, params: Array) -> Array | None:
+        """Return the innovations' covariances, if they are among the parameters."""
+        return None
+
+    def diagnose(self) -> tuple[str, ...]:
+        root = self.largest_roots(self.params[None])[0]
+        return check_unit_root(root, self.nobs) or super().diagnose()
+
+    def flag(self, params: Array) -> dict[str, Array]:
+        return {"explosive": self.largest_roots(params) >= 1}

@@ -1,0 +1,61 @@
+"""Log-likelihood terms from a filter, which weights act on after the filtering."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...numerics.bfgs import maximise
+from ...numerics.newton import Solution
+from ..base import Refit
+from ..equations.numeric_scores import ScoreModel
+from ..weighting import Weighting
+
+# A refit that ends this many standard errors away has run off along a ridge.
+_FARTHEST = 50
+
+
+class FilteredTerms(ScoreModel):
+    """A likelihood whose weighted Hessian is often indefinite.
+
+    Newton steps then go astray, so a full refit climbs the likelihood instead, and
+    the quick alternative is the linear one.
+
+    Attributes
+    ----------
+    difference : float
+        The share of a standard error to differentiate over while climbing.
+    """
+
+    difference = 1e-5
+
+    @abstractmethod
+    def loglikeobs(self, params: Array, moves: Array) -> Array:
+        """Return the terms at params plus each move: rows by moves by replicates."""
+
+    def _settle(self, steps: Array) -> Array:
+        """Choose among steps that have the same likelihood."""
+        return steps
+
+    def default_refit(self, weighting: Weighting) -> Refit:
+        return "full" if self.is_batched and not weighting.wild else "linear"
+
+    def solve(self, weights: Array, shift: Array, count: int | None) -> Solution:
+        if count is not None:
+            return super().solve(weights, shift, count)
+        tilt = shift - weights.sum(axis=1)[:, None] * self.leftover
+
+        def objective(steps: Array, moves: Array, rows: Array) -> Array:
+            params = self.params + steps @ self.basis.T
+            terms = self.loglikeobs(params, moves @ self.basis.T)
+            values = np.einsum("tmb,tb->mb", terms, weights[rows].T.copy())
+            return values + ((steps + moves[:, None]) * tilt[rows]).sum(axis=-1)
+
+        size, width = shift.shape
+        steps, converged = maximise(objective, size, width, self.difference)
+        steps = self._settle(steps)
+        converged &= np.linalg.norm(steps, axis=1) < _FARTHEST * max(1, self.spread())
+        bread = self.invert(self.evaluate(steps, weights)[1])
+        bread[np.isnan(bread[:, 0, 0])] = np.eye(width)  # flat, as at a unit root
+        steps[~converged] = np.nan
+        return Solution(steps, bread, np.zeros(size, dtype=bool))

@@ -1,0 +1,1 @@
+"""Estimating equations: what all models with scores share, and their refits."""

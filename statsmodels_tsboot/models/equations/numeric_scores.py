@@ -1,0 +1,206 @@
+"""Estimating equations that are differentiated numerically."""
+
+from abc import abstractmethod
+
+import numpy as np
+from scipy import linalg
+
+from ...common.arrays import Array
+from ...numerics.linalg import invert_general, matvec
+from ...numerics.newton import Solution, find_roots
+from ..base import Origin
+from ..checks import (
+    check_root,
+    check_size,
+    collinear_error,
+)
+from ..fits import free_directions
+from .base import Equations
+
+# Differences are taken over this share of a standard error.
+DIFFERENCE = 2e-3
+
+
+class ScoreModel(Equations):
+    """Equations known only through their values, with slopes by differences.
+
+    A subclass gives ``directional_scores``, and calls this constructor last.
+    """
+
+    def __init__(
+        self, origin: Origin, params: Array, fixed: Array | None = None
+    ) -> None:
+        self.origin, self.params = origin, params
+        with np.errstate(all="ignore"):
+            self._directions = self._pilot_directions(fixed)
+            self._calibrate()
+        self._check_root()
+
+    def _check_root(self) -> None:
+        check_root(self.scores + self.leftover)
+
+    @abstractmethod
+    def directional_scores(self, params: Array, directions: Array) -> Array:
+        """Return the rows' scores along ``directions``, at each row of ``params``.
+
+        Each direction is about one standard error long. Outside the parameter space
+        the scores are NaN.
+        """
+
+    @abstractmethod
+    def probe(self, params: Array) -> Array:
+        """Return rows of any terms that move with the parameters, to find scales."""
+
+    def directional_sums(
+        self, params: Array, directions: Array, weights: Array
+    ) -> Array:
+        """Return the weighted sums of ``directional_scores``."""
+        scores = self.directional_scores(params, directions)
+        scores[weights == 0] = 0.0
+        return (weights[:, None, :] @ scores)[:, 0]
+
+    def _pilot_directions(self, fixed: Array | None) -> Array:
+        """Find directions of about a standard error, whatever the units."""
+        base = self.probe(self.params)
+        if not np.isfinite(base).all():
+            raise ValueError(
+                "The likelihood or its scores are NaN or infinite at the estimate. "
+                "Drop missing values, and check that the fit converged."
+            )
+        units = np.array([self._unit(j, base) for j in range(len(self.params))])
+        directions = free_directions(units, fixed)
+        check_size(self.nobs, directions.shape[1])
+        scores = self.directional_scores(self.params[None], directions)[0]
+        if not np.isfinite(scores).all():
+            raise _not_a_maximum()
+        norms = np.linalg.norm(scores, axis=0)
+        norms[norms == 0] = 1.0
+        _, values, right = np.linalg.svd(scores / norms, full_matrices=False)
+        if values[-1] <= 1e-8 * values[0]:
+            raise collinear_error(self.origin, directions @ (right[-1] / norms) / units)
+        return directions @ right.T / np.maximum(values / values[0], 1e-4)
+
+    def _unit(self, j: int, base: Array) -> float:
+        """Find the change in one parameter that moves the terms by 1 / sqrt(T)."""
+        spread = np.linalg.norm(base - base.mean(axis=0), axis=0)
+        step = 1e-5 * abs(self.params[j]) or 1e-8
+        for _ in range(12):
+            moved = self.params.copy()
+            moved[j] += step
+            change = np.linalg.norm(self.probe(moved) - base, axis=0)
+            share = np.max(change[spread > 0] / spread[spread > 0], initial=0.0)
+            if 1e-7 < share < 1e-2:
+                return float(step / share / np.sqrt(self.nobs))
+            step *= 1e3 if share <= 1e-7 else 1e-2
+        return 1.0
+
+    def _calibrate(self) -> None:
+        """Set the basis, in two passes so that the last uses well-sized differences."""
+        expected = np.empty(0)
+        for is_last in (False, True):
+            scores = self.directional_scores(self.params[None], self._directions)[0]
+            row_slopes = self._row_slopes(self._directions)
+            slope = row_slopes.sum(axis=0)
+            if not np.isfinite(slope).all() or np.linalg.cond(slope) > 1e12:
+                raise _not_a_maximum()
+            if not is_last:
+                influence = np.linalg.solve(slope, (scores - scores.mean(axis=0)).T).T
+                _, values, axes = np.linalg.svd(influence, full_matrices=False)
+                # A row with a parameter to itself has no influence to go by.
+                values = np.maximum(values, 0.01 * np.median(values))
+                change = axes.T * values
+                self._directions = self._directions @ change
+                expected = change.T @ slope @ change
+        self._check_smooth(np.abs(np.linalg.eigvals(np.linalg.solve(expected, slope))))
+        scale = np.sqrt(np.abs(np.outer(np.diag(slope), np.diag(slope))))
+        self.is_symmetric = bool((np.abs(slope - slope.T) <= 1e-3 * scale).all())
+        if self.is_symmetric:
+            slope = (slope + slope.T) / 2
+            row_slopes = (row_slopes + row_slopes.transpose(0, 2, 1)) / 2
+            if np.linalg.eigvalsh(slope)[0] <= 0:
+                raise _not_a_maximum()
+            right = self._mixer = np.linalg.inv(linalg.cholesky(slope))
+        else:
+            right, self._mixer = np.eye(len(slope)), np.linalg.inv(slope).T
+        self.basis = self._directions @ right
+        self.row_slopes = self._mixer.T @ row_slopes @ right
+        self.leftover = scores.mean(axis=0) @ self._mixer
+        self.scores = scores @ self._mixer - self.leftover
+
+    def _check_smooth(self, ratios: Array) -> None:
+        """Judge the ratios of slopes found with differences of two sizes."""
+
+    def _row_slopes(self, directions: Array) -> Array:
+        columns = []
+        for step in DIFFERENCE * directions.T:
+            points = np.array([self.params - step, self.params + step])
+            before, after = self.directional_scores(points, directions)
+            columns.append((before - after) / (2 * DIFFERENCE))
+        return np.stack(columns, axis=-1)
+
+    def evaluation_cost(self) -> int:
+        return 4 * self.nobs * len(self.params)
+
+    def scores_at(self, steps: Array) -> Array:
+        params = self.params + steps @ self.basis.T
+        scores = self.directional_scores(params, self._directions)
+        return scores @ self._mixer - self.leftover
+
+    def slopes(self, first: Array, second: Array) -> Array:
+        return self.row_slopes[:, first, second]
+
+    def start(self, weights: Array) -> tuple[Array, Array]:
+        return weights @ self.scores, np.tensordot(weights, self.row_slopes, 1)
+
+    def gradient(self, steps: Array, weights: Array) -> Array:
+        """Return the weighted sum of scores at each step."""
+        params = self.params + steps @ self.basis.T
+        sums = self.directional_sums(params, self._directions, weights)
+        return sums @ self._mixer - weights.sum(axis=1)[:, None] * self.leftover
+
+    def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
+        gradient, size = self.gradient(steps, weights), 1e-4 * self.spread()
+        shifts = size * np.eye(steps.shape[1])
+        falls = [gradient - self.gradient(steps + s, weights) for s in shifts]
+        slope = np.stack(falls, axis=-1) / size
+        if self.is_symmetric:
+            slope = (slope + slope.transpose(0, 2, 1)) / 2
+        return gradient, slope
+
+    def solve(self, weights: Array, shift: Array, count: int | None) -> Solution:
+        if count is not None:
+            return super().solve(weights, shift, count)
+
+        def evaluate(steps: Array, rows: Array) -> tuple[Array, None]:
+            return self.gradient(steps, weights[rows]) + shift[rows], None
+
+        # Broyden's method is cheap. A last Newton step confirms that it found an
+        # optimum, and Newton's method takes over wherever it did not.
+        gradient, slope = self.start(weights)
+        gradient[np.isnan(self.invert(slope)[:, 0, 0])] = np.nan
+        tolerance = 1e-5 * self.spread()
+        solution = find_roots(
+            evaluate, gradient + shift, slope, invert_general, tolerance
+        )
+        found = np.flatnonzero(np.isfinite(solution.steps[:, 0]))
+        if found.size:
+            gradient, slope = self.evaluate(solution.steps[found], weights[found])
+            solution.bread[found] = self.invert(slope)
+            last = matvec(solution.bread[found], gradient + shift[found])
+            last[np.linalg.norm(last, axis=1) > 100 * tolerance] = np.nan
+            solution.steps[found] += last
+        rest = np.flatnonzero(~np.isfinite(solution.steps[:, 0]))
+        if rest.size:
+            again = super().solve(weights[rest], shift[rest], None)
+            solution.steps[rest], solution.bread[rest] = again.steps, again.bread
+            solution.singular[rest] = again.singular
+        return solution
+
+
+def _not_a_maximum() -> ValueError:
+    return ValueError(
+        "The Hessian at the estimate is singular or not negative definite. The "
+        "estimate may be on a boundary of the parameter space, the fit may not have "
+        "converged, the likelihood may have kinks, or a parameter is not identified "
+        "(collinear). Fit again or simplify the model."
+    )

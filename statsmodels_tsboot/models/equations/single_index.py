@@ -1,0 +1,128 @@
+"""Models whose score is a regressor times a function of one linear index."""
+
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from ...common.arrays import Array
+from ...numerics.linalg import WeightedGram
+from ..base import Origin
+from ..checks import check_size, collinear_error
+from ..fits import free_directions
+from ..optimum import check_leverage
+from .base import Equations, ResidualForm
+
+_RANK_TOLERANCE = 1e-12
+
+
+def orthonormal_basis(exog: Array, origin: Origin, fixed: Array | None = None) -> Array:
+    """Return free directions N for which ``exog @ N`` has orthonormal columns."""
+    norms = np.sqrt(np.einsum("tk,tk->k", exog, exog))
+    if not np.isfinite(norms).all():
+        raise ValueError("The regressors hold NaN or infinite values. Drop those rows.")
+    units = 1 / np.where(norms > 0, norms, 1.0)
+    directions = free_directions(units, fixed)
+    check_size(len(exog), directions.shape[1])
+    triangle = np.linalg.qr(exog @ directions, mode="r")
+    _, values, right = np.linalg.svd(triangle)
+    if values[-1] <= _RANK_TOLERANCE * values[0]:
+        raise collinear_error(origin, directions @ right[-1] / units)
+    return directions @ np.linalg.inv(triangle)
+
+
+class IndexModel(Equations):
+    """Equations ``sum_t x_t r_t(x_t' params) = 0``.
+
+    A subclass gives the residual ``r_t`` and its curvature, minus the derivative of
+    ``r_t`` in the index.
+
+    Attributes
+    ----------
+    design : ndarray
+        The regressors in standard coordinates, ``exog @ basis``.
+    residual, curvature : ndarray
+        Their values at the estimate.
+    """
+
+    def __init__(
+        self, origin: Origin, params: Array, exog: Array, fixed: Array | None = None
+    ) -> None:
+        self.origin, self.params = origin, params
+        self.residual, self.curvature = self.terms(np.zeros(len(exog)))
+        basis = orthonormal_basis(exog, origin, fixed)
+        design = exog @ basis
+        slope = (design.T * self.curvature) @ design
+        values = np.linalg.eigvalsh(slope) if np.isfinite(slope).all() else [0.0]
+        if values[0] <= 1e-11 * values[-1] or values[-1] <= 0:
+            raise ValueError(
+                "The Hessian at the estimate is singular or not negative definite, as "
+                "when an outcome is perfectly separated or the fit has not converged. "
+                "Drop the regressor that separates the outcome, or fit again."
+            )
+        whitener = np.linalg.inv(linalg.cholesky(slope))
+        self._set_coordinates(basis @ whitener, design @ whitener)
+
+    def _set_coordinates(self, basis: Array, design: Array) -> None:
+        self.basis, self.design = basis, design
+        self.scores = design * self.residual[:, None]
+        # The optimizer's leftover gradient goes, so unit weights return the estimate.
+        self.leftover = self.scores.mean(axis=0)
+        self.scores -= self.leftover
+        labels = self.origin.labels
+        self.notes += check_leverage(design, self.curvature, basis, labels.names)
+
+    @abstractmethod
+    def terms(self, change: Array) -> tuple[Array, Array]:
+        """Return the residuals and curvatures after a change in each row's index."""
+
+    @cached_property
+    def gram(self) -> WeightedGram:
+        """The design's weighted cross-products."""
+        return WeightedGram(self.design)
+
+    def residual_form(self) -> ResidualForm:
+        regressors = self.design * self.curvature[:, None]
+        return ResidualForm(self.design, self.residual, regressors)
+
+    def scores_at(self, steps: Array) -> Array:
+        return self.scores_of(self.terms(steps @ self.design.T)[0])
+
+    def scores_of(self, residuals: Array) -> Array:
+        """Return the scores that go with each replicate's residuals."""
+        scores = residuals[:, None, :] * np.ascontiguousarray(self.design.T)
+        scores -= self.leftover[:, None]
+        return scores.transpose(0, 2, 1)
+
+    def slopes(self, first: Array, second: Array) -> Array:
+        products = self.design[:, first]
+        products *= self.design[:, second]
+        products *= self.curvature[:, None]
+        return products
+
+    def start(self, weights: Array) -> tuple[Array, Array]:
+        if len(weights) == 1:
+            slope = (self.design.T * (weights * self.curvature)) @ self.design
+            return weights @ self.scores, slope[None]
+        return weights @ self.scores, self.gram(weights * self.curvature)
+
+    def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
+        return self.sum_terms(weights, *self.terms(steps @ self.design.T))
+
+    def sum_terms(
+        self, weights: Array, residuals: Array, curvatures: Array
+    ) -> tuple[Array, Array]:
+        """Return the weighted gradient and slope of given residuals and curvatures."""
+        gradient = (weights * residuals) @ self.design
+        slope = self.gram(weights * curvatures)
+        # A row left out of a resample may be outside the model's range, harmlessly.
+        broken = np.flatnonzero(~np.isfinite(gradient[:, 0] + slope[:, 0, 0]))
+        if broken.size:
+            used = weights[broken]
+            terms = (
+                np.where(used != 0, x[broken], 0.0) for x in (residuals, curvatures)
+            )
+            gradient[broken] = (used * next(terms)) @ self.design
+            slope[broken] = self.gram(used * next(terms))
+        return gradient - weights.sum(axis=1)[:, None] * self.leftover, slope

@@ -1,0 +1,1 @@
+"""Adapters of likelihood models: GLM, discrete and generic ones."""

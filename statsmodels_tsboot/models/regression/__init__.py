@@ -1,0 +1,1 @@
+"""Adapters of least-squares, robust and quantile regressions."""

@@ -1,0 +1,154 @@
+"""Regressors that are lags of the dependent variable: finding and regenerating them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import signal
+
+from ...common.arrays import Array
+
+_LONGEST_LAG = 400
+_LONGEST_FILTER = 70
+_SEARCHED_ROWS = 200
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Lags:
+    """How the regressors move with the past of some series.
+
+    Attributes
+    ----------
+    weights : ndarray
+        Lags by series by regressors: regressor k holds ``weights[l - 1, i, k]`` times
+        series i at lag l.
+    differenced : bool
+        Whether the dependent variable is the series' first difference, as in an
+        error-correction model, and not the series itself.
+    """
+
+    weights: Array
+    differenced: bool = False
+
+    @classmethod
+    def plain(
+        cls, places: list[tuple[int, int, int]], width: int, series: int = 1
+    ) -> "Lags":
+        """Describe regressors that are one lag each: (lag, series, column)."""
+        weights = np.zeros((max((p[0] for p in places), default=0), series, width))
+        for lag, variable, column in places:
+            weights[lag - 1, variable, column] = 1.0
+        return cls(weights)
+
+    @property
+    def columns(self) -> Array:
+        """The positions of the regressors that hold lags; empty if none does."""
+        return np.flatnonzero(self.weights.any(axis=(0, 1)))
+
+    def autoregression(self, coefs: Array) -> Array:
+        """Return the series' matrices A in ``y_t = sum_l y_{t-l} A[l - 1] + ...``.
+
+        ``coefs`` is regressors by equations, or a stack of such.
+        """
+        matrices = self.weights @ coefs[..., None, :, :]
+        if self.differenced:
+            matrices[..., 0, :, :] += np.eye(coefs.shape[-1])
+        return matrices
+
+    def add_to(self, regressors: Array, changes: Array) -> None:
+        """Move regressors, in place, by what changes in the series do to them.
+
+        Both are replicates by columns by rows.
+        """
+        for lag, variable, column in zip(*np.nonzero(self.weights), strict=True):
+            weight = self.weights[lag, variable, column]
+            regressors[:, column, lag + 1 :] += (
+                weight * changes[:, variable, : -lag - 1]
+            )
+
+
+def propagate(matrices: Array, shocks: Array) -> Array:
+    """Run ``y_t = sum_l y_{t-l} matrices[l - 1] + shocks_t`` from a past of zeros.
+
+    ``shocks`` is replicates by rows by series. ``matrices`` may have a leading axis
+    too, with an autoregression a replicate.
+    """
+    order, width = matrices.shape[-3:-1]
+    if width == 1 and matrices.ndim == 3:
+        return signal.lfilter([1.0], np.r_[1.0, -matrices.ravel()], shocks, axis=1)
+    size, length = shocks.shape[:2]
+    stacked = matrices[..., ::-1, :, :].reshape(
+        *matrices.shape[:-3], order * width, width
+    )
+    values = np.concatenate([np.zeros((size, order, width)), shocks], axis=1)
+    for t in range(length):
+        past = values[:, t : t + order].reshape(size, order * width)
+        values[:, t + order] += (
+            past @ stacked if stacked.ndim == 2 else (past[:, None] @ stacked)[:, 0]
+        )
+    return values[:, order:]
+
+
+def find_lags(endog: Array, exog: Array) -> Lags:
+    """Find, from the numbers alone, the regressors made from the past of ``endog``.
+
+    They are its lags, rescaled or not, short filters of them such as moving averages,
+    and the lagged level of which ``endog`` is the difference.
+    """
+    changes = _filters_of_changes(endog, exog)
+    for column in range(exog.shape[1]):
+        found = find_lag(endog, exog[:, column])
+        if found is not None:
+            lag, factor = found
+            changes[column] = np.r_[np.zeros(lag - 1), factor, -factor]
+    weights = np.zeros((max(map(len, changes.values()), default=1), 1, exog.shape[1]))
+    for column, values in changes.items():
+        weights[: len(values), 0, column] = values
+    sizes = np.abs(weights).max(axis=0)
+    if (np.abs(weights.sum(axis=0)) > 1e2 * _TOLERANCE * sizes).any():
+        return Lags(weights, differenced=True)
+    weights = np.cumsum(weights, axis=0)[:-1]
+    return Lags(np.where(np.abs(weights) > 1e2 * _TOLERANCE * sizes, weights, 0.0))
+
+
+def find_lag(series: Array, column: Array) -> tuple[int, float] | None:
+    """Return l and b if ``column[t]`` is a constant plus ``b * series[t - l]``.
+
+    A minority of rows may break the rule, as those do that follow a dropped row.
+    """
+    longest = min(_LONGEST_LAG, len(series) // 2)
+    rows = min(len(series) - 1 - longest, _SEARCHED_ROWS)
+    target = np.diff(column[-rows - 1 :])
+    past = sliding_window_view(np.diff(series[-rows - longest - 1 : -1]), rows)[::-1]
+    norms = np.linalg.norm(past, axis=1) * np.linalg.norm(target)
+    match = np.abs(past @ target) / np.where(norms > 0, norms, np.inf)
+    if match.max() < 0.4:
+        return None
+    lag = int(match.argmax()) + 1
+    own, source = np.diff(column[lag:]), np.diff(series[:-lag])
+    moves = source != 0
+    factor = float(np.median(own[moves] / source[moves]))
+    agrees = np.abs(own - factor * source) <= _TOLERANCE * np.abs(own).mean()
+    # Series with few values, such as dummies, often agree by chance.
+    is_varied = len(np.unique(source[agrees][:_SEARCHED_ROWS])) > 10
+    if factor and (agrees.all() or (is_varied and agrees[moves].mean() > 0.5)):
+        return lag, factor
+    return None
+
+
+def _filters_of_changes(endog: Array, exog: Array) -> dict[int, Array]:
+    """Find the columns whose first difference is a short filter of endog's past."""
+    longest = min(_LONGEST_FILTER, len(endog) // 3)
+    rows = min(len(endog) - longest, _SEARCHED_ROWS)
+    past = sliding_window_view(endog[-rows - longest : -1], longest)[:, ::-1]
+    changes = np.diff(exog[-rows - 1 :], axis=0)
+    weights = np.linalg.lstsq(past, changes, rcond=None)[0]
+    misses = np.linalg.norm(changes - past @ weights, axis=0)
+    spreads = np.linalg.norm(changes - changes.mean(axis=0), axis=0)
+    found = {}
+    for column in np.flatnonzero(misses < _TOLERANCE * spreads):
+        values = weights[:, column]
+        values[np.abs(values) < 1e2 * _TOLERANCE * np.abs(values).max()] = 0.0
+        found[int(column)] = np.trim_zeros(values, "b")
+    return found

@@ -1,0 +1,167 @@
+"""OLS, WLS, GLS and GLSAR: least squares on the whitened rows."""
+
+import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from statsmodels.regression.linear_model import OLS, WLS
+
+from ...common.arrays import Array
+from ...common.errors import UnsupportedError, warn
+from ..base import Origin, Refit
+from ..equations.base import Null
+from ..equations.single_index import IndexModel, orthonormal_basis
+from ..fits import describe, flat_params, restrictions
+from ..series_refits import SeriesView
+from .lags import Lags, find_lags
+from .series_refits import Regression, RegressionData, RegressionErrors
+
+
+class LeastSquares(IndexModel):
+    """A linear regression of ``endog`` on ``exog``, whose estimate is ``params``.
+
+    If those are whitened, ``raw`` has them as they were, and ``weights`` the rows'
+    weights, unless the whitening mixes rows. ``precision`` is that of the fit's own
+    arithmetic.
+    """
+
+    is_linear = has_error_view = has_data_view = True
+
+    def __init__(
+        self,
+        origin: Origin,
+        params: Array,
+        endog: Array,
+        exog: Array,
+        fixed: Array | None = None,
+        *,
+        raw: tuple[Array, Array] | None = None,
+        weights: Array | None = None,
+        precision: float = 1e-16,
+    ) -> None:
+        self.origin, self.params = origin, params
+        self._data, self._raw, self._weights = (endog, exog), raw, weights
+        basis = orthonormal_basis(exog, origin, fixed)
+        design = exog @ basis
+        residual = endog - exog @ params
+        missed = residual @ design
+        self.residual = residual - design @ missed
+        self.curvature = np.ones(len(endog))
+        size = np.linalg.norm(self.residual)
+        if size <= 1e-13 * np.linalg.norm(endog):
+            raise ValueError(
+                "The regression fits exactly: the dependent variable is constant or a "
+                "combination of the regressors, so there is nothing to resample."
+            )
+        self._set_coordinates(basis, design)
+        error = np.abs(missed).max() * np.sqrt(len(endog)) / size
+        if error > 1e-7:
+            self._repair_estimate(exog, missed, error, precision)
+
+    def _repair_estimate(
+        self, exog: Array, missed: Array, error: float, precision: float
+    ) -> None:
+        """Undo the damage that rounding does in a badly scaled design."""
+        if error > 1e-3:
+            level = np.linalg.norm(self._data[0]) / self.residual.std()
+            condition = np.linalg.cond(exog)
+            if condition < 1e9 and precision * condition * level < 1e-3 * error:
+                raise ValueError(
+                    "These estimates do not solve the model's normal equations: its "
+                    "data changed after the fit, as they do in GLSAR.iterative_fit. "
+                    "Bootstrap the model's latest fit."
+                )
+            note = (
+                "The regressors' scales differ so much that statsmodels' estimates "
+                f"were off by {error:.2g} standard errors. These are the exact "
+                "least-squares estimates; rescale the data, in double precision, to "
+                "make both agree."
+            )
+            warn(note)
+            self.notes += (note,)
+        self.params = self.params + self.basis @ missed
+
+    def terms(self, change: Array) -> tuple[Array, Array]:
+        return self.residual - change, np.broadcast_to(1.0, change.shape)
+
+    @cached_property
+    def lags(self) -> Lags:
+        """The regressors made from the past of the dependent variable."""
+        if self._raw is None:
+            return find_lags(*self._data)
+        return find_lags(*self._raw)
+
+    @cached_property
+    def regression(self) -> Regression:
+        """The data and the estimate, as the views need them."""
+        (endog, exog), lags, scale = self._data, self.lags, None
+        if self._raw is not None and self._weights is not None:
+            (endog, exog), scale = self._raw, np.sqrt(self._weights)
+        elif self._raw is not None and lags.columns.size:
+            # A filter that is the same at all times, as in GLSAR, keeps lags as lags.
+            lags = find_lags(endog, exog)
+            if not np.isin(self.lags.columns, lags.columns).all():
+                raise UnsupportedError(
+                    "This GLS whitening mixes the lags of the dependent variable, so "
+                    "they cannot be regenerated. Use a block or wild method."
+                )
+        coefs, names = self.params[:, None], self.origin.labels.names
+        return Regression(endog[:, None], exog, coefs, self.basis, lags, names, scale)
+
+    def error_view(self, refit: Refit | None) -> SeriesView:
+        return RegressionErrors(self.regression, refit)
+
+    def data_view(self, refit: Refit | None) -> SeriesView:
+        return RegressionData(self.regression, refit)
+
+
+def from_regression(fit: Any) -> LeastSquares:
+    """Adapt the results of OLS, WLS, GLS or GLSAR."""
+    endog = np.asarray(fit.model.wendog, dtype=float).squeeze()
+    if endog.ndim > 1:
+        raise ValueError(
+            f"Expected one dependent variable; got {endog.shape[1]} columns. Fit each "
+            "by itself, or convert a text or Boolean outcome to numbers."
+        )
+    exog = np.asarray(fit.model.wexog, dtype=float)
+    origin = describe(fit, len(exog))
+    raw, weights = _before_whitening(fit.model)
+    return LeastSquares(
+        origin,
+        flat_params(fit),
+        endog,
+        exog,
+        restrictions(fit),
+        raw=raw,
+        weights=weights,
+        precision=1e-7 if fit.model.wexog.dtype == np.float32 else 1e-16,
+    )
+
+
+def _before_whitening(model: Any) -> tuple[tuple[Array, Array] | None, Array | None]:
+    if isinstance(model, OLS):
+        return None, None
+    raw = np.asarray(model.endog, float).squeeze(), np.asarray(model.exog, float)
+    if isinstance(model, WLS):
+        return raw, np.broadcast_to(np.asarray(model.weights, float), len(raw[0]))
+    return raw, 1 / model.sigma if np.ndim(model.sigma) == 1 else None
+
+
+def under_null(model: LeastSquares, matrix: Array, values: Array) -> LeastSquares:
+    """Return the model as it would be if ``matrix @ params = values`` were its truth.
+
+    Its estimate and residuals are the restricted ones, but refits stay unrestricted.
+    """
+    rows = matrix @ model.basis
+    sizes = np.linalg.norm(rows, axis=1)
+    inverse = np.linalg.pinv(rows / sizes[:, None])
+    step = inverse @ ((values - matrix @ model.params) / sizes)
+    null = copy.copy(model)
+    vars(null).pop("regression", None)  # cached, and tied to the old estimate
+    null.params = model.params + model.basis @ step
+    null.residual = model.residual - model.design @ step
+    null.scores = model.design * null.residual[:, None]
+    null.leftover = np.zeros_like(step)
+    null.null = Null(model, np.eye(len(step)) - inverse @ (rows / sizes[:, None]))
+    return null

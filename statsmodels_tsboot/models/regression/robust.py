@@ -1,0 +1,125 @@
+"""Robust linear models: M-estimates of a regression with a re-estimated scale."""
+
+import copy
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+from statsmodels.robust.scale import HuberScale
+
+from ...common.arrays import Array
+from ...numerics.linalg import invert_definite, matvec
+from ...numerics.newton import Solution
+from ..equations.single_index import IndexModel
+from ..fits import describe, flat_params
+from ..optimum import check_optimum
+
+_MOST_ITERATIONS = 300
+
+
+class Robust(IndexModel):
+    """An RLM fit. Full refits estimate the scale again wherever the fit did."""
+
+    def __init__(self, fit: Any) -> None:
+        model, params = fit.model, flat_params(fit)
+        exog = np.asarray(model.exog, dtype=float)
+        if not fit.scale > 0:
+            raise ValueError(
+                "The robust scale is zero: most rows are fitted exactly, so there is "
+                "nothing to resample."
+            )
+        self.norm, self.scale = copy.deepcopy(model.M), float(fit.scale)
+        self.errors = np.asarray(model.endog, dtype=float) - exog @ params
+        super().__init__(describe(fit, len(exog)), params, exog)
+        check_optimum(self, self.leftover)
+        self._estimate_scale = self._scale_rule(fit)
+        if self._estimate_scale is None:
+            self.notes += ("The robust scale is held at its estimate in each refit.",)
+
+    def _scale_rule(self, fit: Any) -> Any:
+        rule = fit.fit_options.get("scale_est")
+        weighted: Any = None
+        if isinstance(rule, HuberScale):
+            weighted = partial(huber_scale, rule.d, fit.df_resid / self.nobs)
+        elif isinstance(rule, str) and rule.lower() == "mad":
+            weighted = weighted_mad
+        if weighted is None:
+            return None
+        # Results do not record update_scale=False, but then the scale is stale.
+        scale = weighted(self.errors[None], np.ones((1, self.nobs)))
+        return (
+            weighted
+            if np.isclose(scale.item(), self.scale, rtol=1e-3, atol=0)
+            else None
+        )
+
+    def terms(self, change: Array) -> tuple[Array, Array]:
+        return self._terms(self.errors - change, self.scale)
+
+    def _terms(self, errors: Array, scale: Array | float) -> tuple[Array, Array]:
+        ratios = errors / scale
+        return scale * _each(self.norm.psi, ratios), _each(self.norm.psi_deriv, ratios)
+
+    def solve(self, weights: Array, shift: Array, count: int | None) -> Solution:
+        if count is not None:
+            return super().solve(weights, shift, count)
+        steps, scales = np.zeros(shift.shape), np.full((len(shift), 1), self.scale)
+        singular = np.zeros(len(shift), dtype=bool)
+        active, tolerance = np.arange(len(shift)), 1e-7 * self.spread()
+        for _ in range(_MOST_ITERATIONS):
+            errors, used = self.errors - steps[active] @ self.design.T, weights[active]
+            if self._estimate_scale is not None:
+                scales[active] = self._estimate_scale(errors, np.maximum(used, 0))
+            # Reweighted least squares, as statsmodels iterates.
+            damping = _each(self.norm.weights, errors / scales[active])
+            gradient, slope = self.sum_terms(used, damping * errors, damping)
+            step = matvec(invert_definite(slope), gradient + shift[active])
+            singular[active] = np.isnan(step[:, 0])
+            steps[active] += step
+            active = active[np.linalg.norm(step, axis=1) >= tolerance]
+            if not active.size:
+                break
+        steps[active] = np.nan
+        residuals, curvatures = self._terms(self.errors - steps @ self.design.T, scales)
+        bread = invert_definite(self.gram(weights * curvatures))
+        bread[np.isnan(bread[:, 0, 0])] = np.eye(shift.shape[1])
+        return Solution(steps, bread, singular, lambda: self.scores_of(residuals))
+
+
+def _each(function: Callable[[Array], Array], ratios: Array) -> Array:
+    """Apply a norm's function to a batch; some norms take only vectors."""
+    return np.asarray(function(ratios.ravel()), float).reshape(ratios.shape)
+
+
+def weighted_mad(errors: Array, weights: Array) -> Array:
+    """Return each row's median absolute error, scaled for the normal law."""
+    order = np.argsort(np.abs(errors), axis=1)
+    mass = np.cumsum(np.take_along_axis(weights, order, axis=1), axis=1)
+    half = mass[:, -1:] / 2
+    middle = [(mass < half * (1 + e)).sum(axis=1) for e in (-1e-12, 1e-12)]
+    places = np.minimum(np.column_stack(middle), errors.shape[1] - 1)
+    sizes = np.take_along_axis(
+        errors, np.take_along_axis(order, places, axis=1), axis=1
+    )
+    return np.abs(sizes).mean(axis=1, keepdims=True) / special.ndtri(0.75)
+
+
+def huber_scale(cut: float, df_share: float, errors: Array, weights: Array) -> Array:
+    """Return each row's scale by Huber's second proposal."""
+    tail = special.ndtr(-cut)
+    target = 2 * df_share * (0.5 + (cut**2 - 1) * tail - cut * stats.norm.pdf(cut))
+    shares, squares = weights / weights.sum(axis=1, keepdims=True), errors**2
+    variance = (shares * squares).sum(axis=1, keepdims=True) / target
+    for _ in range(_MOST_ITERATIONS):
+        # Given which errors are cut, the equation is linear in the variance.
+        is_cut = squares > cut**2 * variance
+        kept = np.where(is_cut, 0.0, shares * squares).sum(axis=1, keepdims=True)
+        updated = kept / (
+            target - cut**2 * (shares * is_cut).sum(axis=1, keepdims=True)
+        )
+        if not (updated < variance * (1 - 1e-12)).any():
+            break
+        variance = updated
+    return np.sqrt(variance)

@@ -1,0 +1,1 @@
+"""Batched linear algebra, optimisers, autoregressions and smoothers."""

@@ -1,0 +1,101 @@
+"""Linear algebra on stacks of small matrices, where some may be singular."""
+
+import numpy as np
+
+from ..common.arrays import Array
+
+# Callers scale their matrices to be near the identity, so one bound serves all.
+_LARGEST_INVERSE = 1e9
+_CACHED_ENTRIES = 2**21
+
+
+def invert_definite(matrices: Array) -> Array:
+    """Invert symmetric matrices near the identity; NaN if not positive definite.
+
+    LAPACK's Cholesky raises for the whole stack when one matrix fails, so this is
+    Gauss-Jordan elimination with the stack along the fast axis.
+    """
+    work = np.moveaxis(matrices, 0, -1).copy()
+    usable = np.ones(len(matrices), dtype=bool)
+    with np.errstate(all="ignore"):
+        for j in range(len(work)):
+            pivot = work[j, j].copy()
+            usable &= pivot > 1 / _LARGEST_INVERSE
+            column = work[:, j].copy()
+            work[:, j] = 0.0
+            work[j, j] = 1.0
+            row = work[j] / pivot
+            work -= column[:, None] * row
+            work[j] = row
+        usable &= np.einsum("jjb->b", work) < _LARGEST_INVERSE
+    work[..., ~usable] = np.nan
+    return np.ascontiguousarray(np.moveaxis(work, -1, 0))
+
+
+def invert_general(matrices: Array) -> Array:
+    """Invert square matrices near the identity; NaN if singular."""
+    with np.errstate(all="ignore"):
+        usable = np.isfinite(np.linalg.slogdet(matrices)[1])
+    inverses = np.full(matrices.shape, np.nan)
+    inverses[usable] = np.linalg.inv(matrices[usable])
+    inverses[np.abs(inverses).max(axis=(1, 2)) > _LARGEST_INVERSE] = np.nan
+    return inverses
+
+
+def matvec(matrices: Array, vectors: Array) -> Array:
+    """Multiply each matrix of a stack by its own vector."""
+    return np.einsum("...ij,...j->...i", matrices, vectors)
+
+
+def gram(rows: Array) -> Array:
+    """Return the cross-product ``rows' rows`` of each matrix in a stack."""
+    return np.swapaxes(rows, -1, -2) @ rows
+
+
+def sandwich(bread: Array, meat: Array) -> Array:
+    """Return ``bread meat bread'``, for single matrices or stacks."""
+    return bread @ meat @ np.swapaxes(bread, -1, -2)
+
+
+def pair_positions(size: int) -> Array:
+    """Map each entry of a symmetric matrix to its place in the packed triangle."""
+    first, second = np.triu_indices(size)
+    positions = np.empty((size, size), dtype=np.intp)
+    positions[first, second] = positions[second, first] = np.arange(len(first))
+    return positions
+
+
+class WeightedGram:
+    """``X' diag(w) X`` for many weight vectors, as one matrix product."""
+
+    def __init__(self, design: Array) -> None:
+        self._design = design
+        self._first, self._second = np.triu_indices(design.shape[1])
+        self._positions = pair_positions(design.shape[1])
+        self._chunk = max(1, _CACHED_ENTRIES // len(self._first))
+        self._leading = self._products(0)
+
+    def _products(self, start: int) -> Array:
+        rows = self._design[start : start + self._chunk]
+        return rows[:, self._first] * rows[:, self._second]
+
+    def __call__(self, weights: Array) -> Array:
+        packed = weights[:, : self._chunk] @ self._leading
+        for start in range(self._chunk, len(self._design), self._chunk):
+            packed += weights[:, start : start + self._chunk] @ self._products(start)
+        return packed[:, self._positions]
+
+
+def symmetric_roots(cov: Array, smallest: float = 1e-14) -> tuple[Array, Array]:
+    """Return R with ``R R' = cov`` and its generalised inverse, also for a stack.
+
+    R is symmetric once the variables are standardized, so it does not depend on their
+    units. Directions whose standardized variance is below ``smallest`` are dropped.
+    """
+    sd = np.sqrt(np.einsum("...jj->...j", cov))[..., None]
+    unit = np.where(sd > 0, sd, 1.0)
+    values, vectors = np.linalg.eigh(cov / unit / np.swapaxes(unit, -1, -2))
+    sizes = np.sqrt(np.where(values > smallest, values, 0.0))[..., None, :]
+    inverse = vectors / np.where(sizes > 0, sizes, np.inf)
+    back = np.swapaxes(vectors, -1, -2)
+    return sd * (vectors * sizes) @ back, inverse @ back / np.swapaxes(unit, -1, -2)

@@ -1,0 +1,147 @@
+"""Forecast intervals that allow for the error in the estimates."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array
+from ...common.options import probability, switch
+from ...common.streams import Streams
+from ...inference.distribution import Distribution
+from ...inference.simultaneous import envelope
+from ...models.dynamic.base import Forecaster, Recursive
+from ..plots.bands import draw_forecasts
+from .replicates import Worlds
+
+# Futures cost little beside refits, so each replicate gets several.
+FUTURES = 20_000
+_FUTURE_STREAM = (7,)
+
+
+class ForecastResults:
+    """Forecasts with bootstrap prediction intervals, from ``get_forecast``.
+
+    As in statsmodels, labelled data give labelled output, and a VAR has a column a
+    series.
+    """
+
+    def __init__(
+        self,
+        mean: Array,
+        futures: Array,
+        history: pd.DataFrame,
+        index: pd.Index,
+        is_labelled: bool,
+        distribution: Distribution,
+    ) -> None:
+        self._mean, self._futures, self._history = mean, futures, history
+        self._index, self._is_labelled = index, is_labelled
+        self._check_enough = distribution.check_enough
+
+    def _dress(self, values: Array, name: str) -> Any:
+        frame = pd.DataFrame(values, self._index, self._history.columns, copy=True)
+        dressed = frame.iloc[:, 0].rename(name) if frame.shape[1] == 1 else frame
+        return dressed if self._is_labelled else dressed.to_numpy(copy=True)
+
+    @property
+    def predicted_mean(self) -> Any:
+        """The fit's own point forecasts."""
+        return self._dress(self._mean, "predicted_mean")
+
+    @property
+    def se_mean(self) -> Any:
+        """The root mean squared error of each forecast."""
+        errors = self._futures - self._mean
+        return self._dress(np.sqrt(np.mean(errors**2, axis=0)), "se_mean")
+
+    def _bounds(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
+        alpha, curves = (
+            probability(alpha),
+            self._futures.reshape(len(self._futures), -1),
+        )
+        lower, upper = envelope(curves, alpha, switch(simultaneous, "simultaneous"))
+        self._check_enough(alpha, bool(np.isinf(lower).any()))
+        return lower.reshape(self._mean.shape), upper.reshape(self._mean.shape)
+
+    def conf_int(self, alpha: float = 0.05, *, simultaneous: bool = False) -> Any:
+        """Return prediction intervals for the future observations.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals have level ``1 - alpha``.
+        simultaneous : bool
+            Whether the level holds for the whole future path of all the series.
+
+        Returns
+        -------
+        DataFrame or ndarray
+            A row a step, with the lower bound of each series and then the upper.
+        """
+        bounds = np.hstack(self._bounds(alpha, simultaneous))
+        names = [f"{side} {n}" for side in ("lower", "upper") for n in self._history]
+        return pd.DataFrame(bounds, self._index, names) if self._is_labelled else bounds
+
+    def summary_frame(
+        self, alpha: float = 0.05, *, simultaneous: bool = False
+    ) -> pd.DataFrame:
+        """Tabulate forecasts, errors and ``conf_int``; a VAR's series are stacked."""
+        values = (
+            self._mean,
+            np.asarray(self.se_mean),
+            *self._bounds(alpha, simultaneous),
+        )
+        index = self._index
+        if self._mean.shape[1] > 1:
+            index = pd.MultiIndex.from_product([self._history.columns, index])
+        columns = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
+        table = np.column_stack([v.ravel(order="F") for v in values])
+        return pd.DataFrame(table, index, columns)
+
+    def plot(
+        self, alpha: float = 0.05, *, simultaneous: bool = False, ax: Any = None
+    ) -> Any:
+        """Plot the end of each series, its forecasts and their band.
+
+        Parameters
+        ----------
+        alpha, simultaneous
+            As in ``conf_int``.
+        ax : Axes or sequence of Axes, optional
+            Where to draw, one for each series.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        bounds = self._bounds(alpha, simultaneous)
+        return draw_forecasts(
+            self._history, self._index, self._mean, bounds, alpha, simultaneous, ax
+        )
+
+    def __repr__(self) -> str:
+        return f"Bootstrap forecasts\n{self.summary_frame()}"
+
+
+def simulate_futures(
+    model: Recursive, forecaster: Forecaster, worlds: Worlds, seed: int
+) -> tuple[Array, Array]:
+    """Return the forecasts, and draws of the future whose quantiles bound it.
+
+    In the bootstrap world the future follows the estimate, and each replicate
+    forecasts it from the observed past. Its error, in units of its own forecast
+    standard error, stands for ours (Pan and Politis, 2016).
+    """
+    mean, variance = forecaster.moments(model.params[None], model.innovation_cov[None])
+    copies = math.ceil(FUTURES / len(worlds.params))
+    means, variances = forecaster.moments(worlds.params, worlds.covs)
+    steps, width = mean.shape[1:]
+    pool = model.error_view(None)
+    shocks = (pool.series - pool.series.mean(axis=0)) * pool.inflation
+    streams = Streams(seed, 0, len(means), steps * copies, _FUTURE_STREAM)
+    rows = streams.integers(len(shocks), copies, steps).reshape(-1, steps)
+    noise = forecaster.errors(shocks[rows]).reshape(len(means), copies, steps, width)
+    errors = ((mean - means)[:, None] + noise) * np.sqrt(variance / variances)[:, None]
+    return mean[0], mean + errors.reshape(-1, steps, width)

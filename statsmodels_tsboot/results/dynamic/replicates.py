@@ -1,0 +1,51 @@
+"""The replicates of a dynamic model, each with the covariance of its innovations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array, finite_rows
+from ...common.errors import warn
+from ...inference.distribution import Distribution
+from ...models.dynamic.base import Recursive
+from ...models.series_refits import INNOVATION_COV
+
+
+@dataclass(frozen=True)
+class Worlds:
+    """The usable replicates, moved so that their true value is the estimate.
+
+    Attributes
+    ----------
+    has_covs : bool
+        Whether ``covs`` vary; if not, each is the original estimate.
+    """
+
+    params: Array
+    covs: Array
+    has_covs: bool
+
+    @classmethod
+    def of(cls, model: Recursive, distribution: Distribution) -> "Worlds":
+        """Read the replicates that a run has kept."""
+        params = model.params + distribution.errors
+        covs = model.innovation_covs(params)
+        extras = distribution.source.batch.extras
+        if covs is None and INNOVATION_COV in extras:
+            covs = extras[INNOVATION_COV][distribution.kept]
+        if covs is None:
+            return cls(
+                params, np.tile(model.innovation_cov, (len(params), 1, 1)), False
+            )
+        return cls(params, covs, True)
+
+    def with_valid_covs(self) -> "Worlds":
+        """Leave out replicates whose covariance is not positive definite."""
+        valid = finite_rows(self.covs.reshape(len(self.covs), -1))
+        valid[valid] = np.linalg.eigvalsh(self.covs[valid])[:, 0] > 0
+        if not valid.all():
+            warn(
+                f"{(~valid).sum()} of {len(valid)} replicates have a negative "
+                "innovation variance, and are left out. Method 'residual' avoids that."
+            )
+        return Worlds(self.params[valid], self.covs[valid], self.has_covs)

@@ -1,0 +1,223 @@
+"""Saving and loading results.
+
+Each ``pack`` function names every key that it writes, so that a change to a class
+cannot change the format. Keys may be added; none may be dropped or reinterpreted.
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from ...common.arrays import Array, finite_rows
+from ...common.batch import Batch, Pivot
+from ...common.errors import UnsupportedError, warn
+from ...common.labels import Grid, Labels
+from ...inference.distribution import Distribution
+from ...inference.quantities import Identity
+from ...methods.base import Method
+from ..estimates import KINDS, Estimates
+from ..record import Record
+from .archive import NewerFileError, as_data, read_archive, write_archive
+from .stand_ins import SavedMethod, SavedRun, Tabulated
+
+_RECORD_KEYS = (
+    "title", "response", "nobs", "chosen", "refit", "interval", "reps", "counts",
+    "notes",
+)  # fmt: skip
+
+
+def save(results: Estimates, path: str | os.PathLike[str]) -> None:
+    """Write results to a file."""
+    kind = type(results)
+    if kind.__init__ is not Estimates.__init__ and kind._restore is Estimates._restore:
+        raise UnsupportedError(
+            f"{kind.__name__} cannot be saved: it defines no _state and _restore."
+        )
+    path = os.fspath(path)
+    content = {
+        "kind": kind._saved_as,
+        "record": _pack_record(results._record),
+        "labels": pack_labels(results._labels),
+        "distribution": pack_distribution(results._distribution),
+        "fit": results._fit_statistics(),
+        "state": results._state(),
+    }
+    write_archive(path, content)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Open results that ``save`` wrote, in this release or any earlier one.
+
+    The file holds data only, so opening it runs none of its author's code.
+
+    Parameters
+    ----------
+    path : str or path-like
+
+    Returns
+    -------
+    BootstrapResults
+        Of the class that was saved. Every table, interval, linear test and
+        ``transform`` works; what needs the model's data, such as a prediction,
+        does not.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, or comes from a newer release that this one cannot
+        read.
+    """
+    return read_archive(path, _unpack)
+
+
+def _unpack(content: dict[str, Any]) -> Estimates:
+    if content["kind"] not in KINDS:
+        raise NewerFileError(f"it holds results of the kind {content['kind']!r}")
+    distribution = unpack_distribution(content["distribution"])
+    labels, record = unpack_labels(content["labels"]), _unpack_record(content["record"])
+    if distribution.replicates.shape != (record.reps, len(labels.names)):
+        raise ValueError("the replicates do not match their description")
+    kind = KINDS[content["kind"]]
+    results = kind._restored(distribution, labels, record, content["state"])
+    results._saved_statistics = content["fit"]
+    return results
+
+
+def pack_labels(labels: Labels) -> dict[str, Any]:
+    """Return labels as data. A key of an unknown type becomes its text."""
+    grid = labels.grid
+    return {
+        "names": labels.names,
+        "pandas": labels.pandas,
+        "keys": as_data(labels.keys),
+        "grid": grid and [as_data(grid.rows), as_data(grid.columns), grid.order],
+    }
+
+
+def unpack_labels(data: dict[str, Any]) -> Labels:
+    """Undo ``pack_labels``."""
+    grid = data["grid"] and Grid(*data["grid"])
+    return Labels(data["names"], data["pandas"], data["keys"], grid)
+
+
+def _pack_record(record: Record) -> dict[str, Any]:
+    method = record.method
+    is_saved = isinstance(method, SavedMethod)
+    options = {field.name: getattr(method, field.name) for field in fields(method)}
+    options = vars(method)["_stored"] if is_saved else options
+    return {key: getattr(record, key) for key in _RECORD_KEYS} | {
+        "seed": str(record.seed),  # too long for most readers of JSON numbers
+        "settings": record.settings(),
+        "method": {
+            "name": method.name,
+            "title": method.title,
+            "class": type(method).__name__,
+            "options": {name: as_data(value) for name, value in options.items()},
+        },
+    }
+
+
+def _unpack_record(data: dict[str, Any]) -> Record:
+    return Record(
+        **{key: data[key] for key in _RECORD_KEYS},
+        seed=int(data["seed"]),
+        method=_unpack_method(data["method"]),
+        saved_settings=tuple(data["settings"]),
+    )
+
+
+def _unpack_method(data: dict[str, Any]) -> Method:
+    """Rebuild the dataclass, unless its options have since changed."""
+    for kind in _descendants(Method):
+        if (kind.__name__, getattr(kind, "name", "")) == (data["class"], data["name"]):
+            known = {field.name for field in fields(kind)}
+            # An option that was not in use may disappear without loss.
+            options = {
+                name: value
+                for name, value in data["options"].items()
+                if name in known or value is not None
+            }
+            try:
+                return kind(**options)
+            except (TypeError, ValueError):
+                break
+    return SavedMethod.of(data["name"], data["title"], data["options"])
+
+
+def _descendants(kind: type[Any]) -> Iterator[type[Any]]:
+    for child in kind.__subclasses__():
+        yield child
+        yield from _descendants(child)
+
+
+def pack_distribution(distribution: Distribution) -> dict[str, Any]:
+    """Return all that any interval rule needs, computing what was left for later."""
+    source = distribution.source
+    pivots = _if_possible(lambda: source.pivots, "studentized intervals")
+    jackknife = _if_possible(lambda: source.jackknife, "BCa intervals")
+    data = {
+        "params": distribution.params,
+        "replicates": source.batch.params,
+        "flags": source.batch.flags,
+        "extras": source.batch.extras,
+        "centre": source.centre,
+        "pivots": pivots if isinstance(pivots, str) else list(map(_pack_pivot, pivots)),
+        "jackknife": jackknife,
+        "function": None,
+    }
+    if not isinstance(distribution.quantity, Identity):
+        sloped, level = _points(data)
+        values = distribution.quantity.values(np.vstack([sloped, level]))
+        slopes = distribution.quantity.jacobians(sloped)
+        data["function"] = {"values": values, "jacobians": slopes}
+    return data
+
+
+def _if_possible(compute: Callable[[], Any], what: str) -> Any:
+    """Return a part of a run, or the reason why it has none."""
+    try:
+        return compute()
+    except UnsupportedError as error:
+        return str(error)
+    except (ValueError, RuntimeError) as error:
+        warn(f"The file will not give {what}. {error}")
+        return f"These results were saved without {what}. {error}"
+
+
+def _pack_pivot(pivot: Pivot) -> dict[str, Array]:
+    return {
+        "cov": pivot.cov,
+        "replicates": pivot.replicates,
+        "centre": pivot.centre,
+        "replicate_covs": pivot.replicate_covs,
+    }
+
+
+def _points(data: dict[str, Any]) -> tuple[Array, Array]:
+    """List where a function is needed with its Jacobian, and where without."""
+    pivots = [] if isinstance(data["pivots"], str) else data["pivots"]
+    sloped = [data["params"], *(pivot["replicates"] for pivot in pivots)]
+    level = [data["centre"], data["replicates"], *(pivot["centre"] for pivot in pivots)]
+    if not isinstance(data["jackknife"], str):
+        level.append(data["jackknife"])
+    first, second = np.vstack(sloped), np.vstack(level)
+    return first[finite_rows(first)], second[finite_rows(second)]
+
+
+def unpack_distribution(data: dict[str, Any]) -> Distribution:
+    """Undo ``pack_distribution``."""
+    pivots, function = data["pivots"], data["function"]
+    if not isinstance(pivots, str):
+        pivots = tuple(
+            Pivot(p["cov"], p["replicates"], p["centre"], p["replicate_covs"])
+            for p in pivots
+        )
+    batch = Batch(data["replicates"], None, data["flags"], data["extras"])
+    run = SavedRun(batch, data["centre"], pivots, data["jackknife"])
+    quantity = function and Tabulated(
+        np.vstack(_points(data)), function["values"], function["jacobians"]
+    )
+    return Distribution(data["params"], run, quantity)

@@ -1,0 +1,1 @@
+"""The results of the fast moving-average bootstrap: regions and curves."""

@@ -1,0 +1,1 @@
+"""Plots of estimates, replicates and bands."""

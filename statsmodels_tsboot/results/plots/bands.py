@@ -1,0 +1,73 @@
+"""Plots of forecasts and of impulse responses, in their bands."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array
+from .panels import SHADE, add_legend, check_panels, level_text, make_panels, pyplot
+
+
+def _grid(titles: list[str], across: int, size: tuple[float, float], ax: Any) -> Any:
+    """Return titled panels, ``across`` to a row, each of about this size."""
+    check_panels(len(titles), ax)
+    if ax is None:
+        down = len(titles) // across
+        inches = max(size[0] * across, 6.0), max(size[1] * down, 3.0) + 0.6
+        ax = pyplot().subplots(down, across, figsize=inches, layout="constrained")[1]
+    return make_panels(titles, ax)
+
+
+def _band(alpha: float, is_simultaneous: bool) -> str:
+    return (
+        f"{level_text(alpha)} {'simultaneous' if is_simultaneous else 'pointwise'} band"
+    )
+
+
+def draw_responses(tables: dict[bool, pd.DataFrame], alpha: float, ax: Any) -> Any:
+    """Draw a panel for each response and impulse; keys say if a band is joint."""
+    pointwise = tables[False]
+    pairs = list(pointwise.index.droplevel("period").unique())
+    titles = [f"{impulse} → {response}" for response, impulse in pairs]
+    panels = _grid(titles, len({impulse for _, impulse in pairs}), (3.0, 2.1), ax)
+    entries, length = {}, len(pointwise) // len(pairs)
+    for j, panel in enumerate(panels):
+        rows, periods = slice(j * length, (j + 1) * length), np.arange(length)
+        panel.axhline(0, color="0.6", linewidth=0.8)
+        entries["Estimate"] = panel.plot(periods, pointwise["irf"].iloc[rows], "k")[0]
+        for is_simultaneous, table in tables.items():
+            bounds = table[["ci_lower", "ci_upper"]].to_numpy()[rows].T
+            style = SHADE | {"alpha": 0.15 if is_simultaneous else 0.35}
+            band = panel.fill_between(periods, *bounds, **style)
+            entries[_band(alpha, is_simultaneous)] = band
+        panel.set_xlabel("Period")
+        panel.locator_params(axis="x", integer=True, nbins=6)
+    return add_legend(panels, ax, entries)
+
+
+def draw_forecasts(
+    history: pd.DataFrame,
+    index: pd.Index,
+    mean: Array,
+    bounds: tuple[Array, Array],
+    alpha: float,
+    is_simultaneous: bool,
+    ax: Any,
+) -> Any:
+    """Draw a panel a series, with some of its past."""
+    panels = _grid(list(history.columns), 1, (7.0, 2.2), ax)
+    history = history.iloc[-max(40, 3 * len(index)) :]
+    past, future = (
+        i.to_timestamp() if isinstance(i, pd.PeriodIndex) else i
+        for i in (history.index, index)
+    )
+    for j, panel in enumerate(panels):
+        entries = {
+            "Observed": panel.plot(past, history.iloc[:, j], "k", linewidth=1)[0],
+            "Forecast": panel.plot(future, mean[:, j], ".-", color="C1")[0],
+            _band(alpha, is_simultaneous): panel.fill_between(
+                future, bounds[0][:, j], bounds[1][:, j], **SHADE
+            ),
+        }
+    return add_legend(panels, ax, entries)

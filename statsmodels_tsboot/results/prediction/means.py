@@ -1,0 +1,254 @@
+"""Predicted means, with bootstrap errors and intervals."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.genmod.families import links
+from statsmodels.tsa.base.tsa_model import TimeSeriesModel
+
+from ...common.arrays import Array, finite_rows
+from ...common.errors import UnsupportedError
+from ...common.options import probability, switch
+from ...engine.settings import check_room
+from ...inference.distribution import Distribution
+from ...inference.intervals import alternative_name, interval_name
+from ...inference.quantities import Linear, Quantity, Smooth
+from ...models.fits import flat_params, has_pandas_data, unwrap
+from ..hypotheses import ratio
+from .links import LINEAR_MODELS, Linked, Multinomial, agree, response_of
+
+# Inference holds about this many arrays of replicates by predictions.
+_WORKING_COPIES = 10
+
+
+class PredictionResults:
+    """Predicted means, as ``get_prediction`` returns them.
+
+    Attributes
+    ----------
+    predicted_mean, predicted : ndarray
+        The fit's own predictions. Models of several outcomes have a column each.
+    se_mean, se : ndarray
+        The standard deviation of the replicates' predictions.
+    row_labels : Index
+    """
+
+    def __init__(
+        self,
+        distribution: Distribution,
+        link: links.Link | None,
+        exists: Array,
+        rows: pd.Index,
+        interval: str,
+    ) -> None:
+        """With a link, ``distribution`` is that of the index behind each mean."""
+        self._distribution, self._link, self._exists = distribution, link, exists
+        self._interval, self.row_labels = interval, rows
+        mean = self._mean(distribution.estimate)
+        spread = self._mean(distribution.replicates[distribution.kept]).std(0, ddof=1)
+        self.predicted_mean = self.predicted = self._shaped(mean)
+        self.se_mean = self.se = self._shaped(spread * ~distribution.is_fixed)
+
+    def _mean(self, values: Array) -> Array:
+        if self._link is None:
+            return values
+        with np.errstate(over="ignore"):
+            return Linked(self._link).mean(values)
+
+    def _shaped(self, values: Array) -> Array:
+        """Give NaN to the rows whose regressors are missing."""
+        full = np.full(self._exists.shape, np.nan)
+        full[self._exists] = values
+        return full
+
+    def _rule(self, interval: str | None) -> str:
+        return self._interval if interval is None else interval_name(interval)
+
+    def conf_int(
+        self,
+        alpha: float = 0.05,
+        interval: str | None = None,
+        alternative: str = "two-sided",
+        *,
+        obs: bool = False,
+    ) -> Array:
+        """Return bounds for each mean, as ``BootstrapResults.conf_int`` does.
+
+        Under a logit, probit, log or similar link they are found for the index and
+        then mapped, so they stay within the range of the mean.
+        """
+        if switch(obs, "obs"):
+            raise UnsupportedError(
+                "These intervals are for the mean. One for a new observation needs a "
+                "model of the errors' dependence: fit AutoReg or ARIMA, and forecast."
+            )
+        bounds = self._distribution.bounds(
+            probability(alpha), self._rule(interval), alternative_name(alternative)
+        )
+        return np.stack([self._shaped(side) for side in self._mean(bounds).T], axis=-1)
+
+    def t_test(
+        self,
+        value: Any = 0.0,
+        alternative: str = "two-sided",
+        *,
+        interval: str | None = None,
+    ) -> tuple[Array, Array]:
+        """Test that each mean equals ``value``; return t statistics and p-values.
+
+        The p-values agree with ``conf_int``.
+        """
+        value = np.broadcast_to(np.asarray(value, dtype=float), self._exists.shape)
+        if not np.isfinite(value).all():
+            raise ValueError("value must be finite: one number, or one a prediction.")
+        null = value[self._exists]
+        pvalues = self._distribution.pvalues(
+            null if self._link is None else self._link(null),
+            self._rule(interval),
+            alternative_name(alternative),
+        )
+        return ratio(self.predicted - value, self.se), self._shaped(pvalues)
+
+    def summary_frame(
+        self, alpha: float = 0.05, interval: str | None = None
+    ) -> pd.DataFrame:
+        """Return the means, errors and bounds under statsmodels' headings."""
+        index = self.row_labels
+        if self._exists.ndim == 2:
+            index = pd.MultiIndex.from_product([index, range(self._exists.shape[1])])
+        bounds = self.conf_int(alpha, interval).reshape(-1, 2)
+        return pd.DataFrame(
+            np.column_stack([self.predicted.ravel(), self.se.ravel(), bounds]),
+            index,
+            ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"],
+        )
+
+    def __repr__(self) -> str:
+        return f"<PredictionResults: {len(self.row_labels)} rows; see summary_frame()>"
+
+
+class _Index(Linear):
+    """Linear combinations plus an offset, when there are many of them."""
+
+    def __init__(self, matrix: Array, offset: Array) -> None:
+        self.matrix, self.offset = matrix, offset
+
+    def values(self, points: Array) -> Array:
+        return points @ self.matrix.T + self.offset
+
+    def variances(self, points: Array, covs: Array) -> Array:
+        # A column at a time, so as never to hold replicates by rows by columns.
+        total = np.zeros((len(covs), len(self.matrix)))
+        for j, column in enumerate(self.matrix.T):
+            total += (covs[:, j] @ self.matrix.T) * column
+        return total
+
+
+def predict(
+    fit: Any,
+    parameters: Distribution,
+    interval: str,
+    exog: Any,
+    transform: bool,
+    options: dict[str, Any],
+) -> PredictionResults:
+    """Carry the distribution of a fit's parameters over to its predictions."""
+    fit = unwrap(fit)
+    model = fit.model
+    if isinstance(model, TimeSeriesModel) or not hasattr(fit, "predict"):
+        raise UnsupportedError(
+            f"get_prediction is for the mean of a regression, not for "
+            f"{type(model).__name__}. Use get_forecast() or transform()."
+        )
+    design, rows = fit._transform_predict_exog(exog, transform=transform)
+    if design is None:
+        rows = model.data.row_labels if has_pandas_data(fit) else None
+    else:
+        design = _checked(design, model)
+    mean = partial(_predictions, model, np.shape(fit.params), design, options)
+    try:
+        expected = mean(flat_params(fit))
+    except NotImplementedError:
+        raise UnsupportedError(
+            f"{type(model).__name__} has no predict(params, exog). Define it, or pass "
+            "the function that you have in mind to transform()."
+        ) from None
+    exists = np.isfinite(expected)
+    if not exists.any():
+        raise ValueError("No row can be predicted: each has a missing regressor.")
+    size = _WORKING_COPIES * parameters.replicates.shape[0] * expected.size
+    check_room(size, f"Predicting {len(expected):,} rows", "Pass fewer at a time.")
+    quantity, link = _batched(model, parameters, design, options, expected) or (
+        Smooth(
+            lambda points: np.array([mean(point)[exists] for point in points]),
+            1e-6 * parameters.sd,
+        ),
+        None,
+    )
+    rows = pd.RangeIndex(len(expected)) if rows is None else pd.Index(rows)
+    return PredictionResults(parameters.of(quantity), link, exists, rows, interval)
+
+
+def _checked(design: Any, model: Any) -> Array:
+    design = pd.DataFrame(design).astype("Float64").to_numpy(float, na_value=np.nan)
+    width = None if model.exog is None else model.exog.shape[1]
+    if width is not None and design.shape[1] != width:
+        raise ValueError(
+            f"exog must have the model's {width} columns, any constant included; got "
+            f"{design.shape[1]}."
+        )
+    return design
+
+
+def _predictions(
+    model: Any,
+    shape: tuple[int, ...],
+    design: Array | None,
+    options: dict[str, Any],
+    point: Array,
+) -> Array:
+    params = point.reshape(shape, order="F")
+    with np.errstate(all="ignore"):
+        return np.asarray(model.predict(params, design, **options), dtype=float)
+
+
+def _batched(
+    model: Any,
+    parameters: Distribution,
+    design: Array | None,
+    options: dict[str, Any],
+    expected: Array,
+) -> tuple[Quantity, links.Link | None] | None:
+    """Return the predictions in closed form, if that form reproduces ``expected``."""
+    response, estimate = response_of(model), parameters.estimate
+    if response is None or options.get("which", "mean") not in ("mean", "linear"):
+        return None
+    exists = finite_rows(expected.reshape(len(expected), -1))
+    exog = np.asarray(model.exog if design is None else design, dtype=float)[exists]
+    if isinstance(response, Multinomial):
+        logit = response
+
+        def chances(points: Array) -> Array:
+            indices = exog @ logit.coefficients(points, exog.shape[1])
+            return logit.mean(indices).reshape(len(points), -1)
+
+        is_right = agree(chances(estimate[None]), expected[exists])
+        return (Smooth(chances, 1e-6 * parameters.sd), None) if is_right else None
+    assert isinstance(response, Linked)
+    offset = np.zeros(len(expected))
+    if not isinstance(model, LINEAR_MODELS):
+        slopeless = np.where(np.arange(len(estimate)) < exog.shape[1], 0.0, estimate)
+        linear = options | {"which": "linear"}
+        offset = _predictions(model, estimate.shape, design, linear, slopeless)
+    if options.get("which") == "linear":
+        response = Linked(links.Identity())
+    matrix = np.pad(exog, [(0, 0), (0, len(estimate) - exog.shape[1])])
+    index = _Index(matrix, offset[exists])
+    if not agree(response.mean(index.values(estimate[None])), expected[exists]):
+        return None
+    if response.is_increasing:
+        return index, response.link
+    mean = response.mean
+    return Smooth(lambda p: mean(index.values(p)), 1e-6 * parameters.sd), None

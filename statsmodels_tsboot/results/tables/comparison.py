@@ -1,0 +1,230 @@
+"""Several models or methods side by side."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.options import choose, count, probability
+from ..fit_attributes import STATISTICS, read_statistics
+from .columns import Column, line_up, read_columns
+from .escaping import as_csv, number
+from .layout import Page, Printable
+
+_STARS = (0.1, 0.05, 0.01)
+_SHOWN = {
+    "errors": ["std_err"],
+    "intervals": ["ci_lower", "ci_upper"],
+    "pvalues": ["pvalue"],
+}
+_ALIASES = {"se": "errors", "bse": "errors", "ci": "intervals", "p-values": "pvalues"}
+_HEADINGS = {
+    "nobs": "Observations",
+    "rsquared": "R-squared",
+    "rsquared_adj": "Adjusted R-squared",
+    "prsquared": "Pseudo R-squared",
+    "llf": "Log-likelihood",
+    "aic": "AIC",
+    "bic": "BIC",
+    "hqic": "HQIC",
+}
+
+
+def summary_table(
+    results: Any,
+    *,
+    names: Sequence[str] | None = None,
+    show: str = "errors",
+    alpha: float = 0.05,
+    stars: bool | Sequence[float] = True,
+    params: Sequence[str] | None = None,
+    statistics: Sequence[str] = ("nobs", "rsquared", "prsquared"),
+    digits: int = 4,
+    title: str = "",
+) -> "SummaryTable":
+    """Put several models or methods side by side, with a note on each method.
+
+    Parameters
+    ----------
+    results : sequence or dict
+        Bootstrap results, live or loaded, and ordinary statsmodels fits. A dict's
+        keys name the columns.
+    names : sequence of str, optional
+        The columns' names; by default, the dependent variables.
+    show : {"errors", "intervals", "pvalues"}
+        What stands below each estimate.
+    alpha : float
+        The intervals have level ``1 - alpha``.
+    stars : bool or sequence of float
+        An estimate gets a star for each level that its p-value does not exceed; True
+        stands for 0.1, 0.05 and 0.01. Bootstrap results use their own p-values.
+    params : sequence of str, optional
+        The parameters to show, in order; by default, all.
+    statistics : sequence of str
+        Attributes to show at the foot, for the results that have them: ``"nobs"``
+        and those that bootstrap results pass on from their fit, such as ``"aic"``.
+    digits : int
+        The number of decimals.
+    title : str, optional
+
+    Returns
+    -------
+    SummaryTable
+        With ``as_text``, ``as_html``, ``as_latex``, ``as_csv`` and ``summary_frame``.
+    """
+    show = choose(show, _SHOWN, "show", _ALIASES)
+    if isinstance(stars, bool | np.bool_):
+        stars = _STARS if stars else ()
+    levels = {probability(x, "Each level of stars") for x in np.ravel(stars).tolist()}
+    known = {name.replace("_", "-"): name for name in ("nobs", *STATISTICS)}
+    statistics = [statistics] if isinstance(statistics, str) else statistics
+    statistics = tuple(known[choose(name, known, "statistic")] for name in statistics)
+    columns = read_columns(results, names, alpha)
+    return SummaryTable(
+        columns,
+        line_up(columns, params),
+        [read_statistics(column.source, statistics) for column in columns],
+        statistics,
+        show,
+        alpha,
+        sorted(levels, reverse=True),
+        count(digits, "digits", minimum=0),
+        str(title),
+    )
+
+
+class SummaryTable(Printable):
+    """What ``summary_table`` returns. It prints as text, and as HTML in a notebook."""
+
+    def __init__(
+        self,
+        columns: Sequence[Column],
+        rows: dict[Hashable, str],
+        values: Sequence[dict[str, float]],
+        statistics: Sequence[str],
+        show: str,
+        alpha: float,
+        levels: Sequence[float],
+        digits: int,
+        title: str,
+    ) -> None:
+        self._columns, self._rows, self._title = columns, rows, title
+        self._show, self._alpha, self._levels, self._digits = (
+            show,
+            alpha,
+            levels,
+            digits,
+        )
+        self._statistics = {
+            _HEADINGS.get(name, name): [own.get(name, np.nan) for own in values]
+            for name in statistics
+            if any(name in own for own in values)
+        }
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Return the numbers, unrounded, with a row for each result and parameter."""
+        parts = [
+            column.table[[key in self._rows for key in column.keys]]
+            .rename_axis("term")
+            .reset_index()
+            .assign(result=column.name or f"({j})", method=column.method)
+            for j, column in enumerate(self._columns, start=1)
+        ]
+        frame = pd.concat(parts, ignore_index=True)
+        return frame[["result", "method", *frame.columns[:-2]]]
+
+    def _entries(self) -> Iterator[tuple[str, list[Any]]]:
+        """Give each row's name, and its numbers in each result that has them."""
+        tables = [
+            dict(zip(column.keys, column.table.itertuples(), strict=True))
+            for column in self._columns
+        ]
+        for key, name in self._rows.items():
+            yield name, [table.get(key) for table in tables]
+
+    def _stars(self, entry: Any) -> str:
+        return "*" * sum(entry.pvalue <= level for level in self._levels)
+
+    def _cells(self, entry: Any) -> tuple[str, str]:
+        if entry is None:
+            return "", ""
+        below = ", ".join(
+            f"{entry.pvalue:.{max(self._digits, 3)}f}"
+            if part == "pvalue"
+            else number(getattr(entry, part), self._digits)
+            for part in _SHOWN[self._show]
+        )
+        below = f"[{below}]" if self._show == "intervals" else f"({below})"
+        return number(entry.coef, self._digits) + self._stars(entry), below
+
+    def _head(self) -> list[list[str]]:
+        return [
+            ["", *(f"({j + 1})" for j in range(len(self._columns)))],
+            ["", *(column.name or column.response for column in self._columns)],
+        ]
+
+    def _kinds(self) -> list[list[str]]:
+        return [
+            ["Model", *(column.model for column in self._columns)],
+            ["Errors", *(column.method for column in self._columns)],
+        ]
+
+    def _method_notes(self) -> list[str]:
+        owners: dict[str, list[str]] = {}
+        for j, column in enumerate(self._columns, start=1):
+            owners.setdefault(column.note, []).append(f"({j})")
+        return [f"{', '.join(marks)} {note}" for note, marks in owners.items()]
+
+    def _star_note(self) -> str:
+        marks = (f"{x:g} ({'*' * j})" for j, x in enumerate(self._levels, start=1))
+        return f"Stars mark p-values of at most {', '.join(marks)}." * bool(
+            self._levels
+        )
+
+    def _page(self) -> Page:
+        body = []
+        for name, entries in self._entries():
+            above, below = zip(*map(self._cells, entries), strict=True)
+            body += [[name, *above], ["", *below]]
+        foot = self._kinds() + [
+            [name, *map(self._statistic, values)]
+            for name, values in self._statistics.items()
+        ]
+        legend = {
+            "errors": "Standard errors in parentheses.",
+            "intervals": f"{100 * (1 - self._alpha):g}% intervals in brackets.",
+            "pvalues": "P-values in parentheses.",
+        }[self._show]
+        notes = [f"{legend} {self._star_note()}".strip(), *self._method_notes()]
+        return Page(self._title, [], self._head(), body, foot, notes, centred=True)
+
+    def _statistic(self, value: float) -> str:
+        if np.isnan(value):
+            return ""
+        return f"{value:.0f}" if value % 1 == 0 else number(value, self._digits)
+
+    def as_csv(self) -> str:
+        """Return the table as comma-separated values, with nothing rounded.
+
+        Stars and bounds have rows of their own, since a spreadsheet would take
+        ``(0.5)`` for a negative number.
+        """
+        labels = (column.name or f"({j + 1})" for j, column in enumerate(self._columns))
+        rows: list[list[Any]] = [["term", "statistic", *labels]]
+        for name, entries in self._entries():
+            for part in ("coef", *_SHOWN[self._show]):
+                rows.append([name, part, *(getattr(e, part, "") for e in entries)])
+            if self._levels:
+                rows.append(
+                    [name, "stars", *(self._stars(e) if e else "" for e in entries)]
+                )
+        responses = ["Dep. Variable", *(column.response for column in self._columns)]
+        rows += [["", *row] for row in (responses, *self._kinds())]
+        rows += [["", name, *values] for name, values in self._statistics.items()]
+        rows.append(["", "Note", *(column.note for column in self._columns)])
+        level = f"Intervals have level {1 - self._alpha:g}." * (
+            self._show == "intervals"
+        )
+        rows += [["", text] for text in (self._title, level, self._star_note()) if text]
+        return as_csv(rows)

@@ -1,0 +1,102 @@
+"""The summary table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array
+from ..record import Record
+from .escaping import as_csv, number
+from .layout import Page, Printable
+
+TIDY_COLUMNS = ("coef", "std_err", "t", "pvalue", "ci_lower", "ci_upper")
+
+
+def estimates_table(
+    names: Sequence[str],
+    columns: Sequence[Array],
+    bounds: Array,
+    alpha: float,
+    alternative: str = "two-sided",
+) -> pd.DataFrame:
+    """Head estimates, errors, t-values, p-values and bounds as statsmodels does."""
+    low, high, p = {
+        "two-sided": (alpha / 2, 1 - alpha / 2, "P>|t|"),
+        "greater": (alpha, 1, "P>t"),
+        "less": (0, 1 - alpha, "P<t"),
+    }[alternative]
+    headings = ["coef", "std err", "t", p, f"[{low:g}", f"{high:g}]"]
+    return pd.DataFrame(np.column_stack([*columns, bounds]), list(names), headings)
+
+
+def run_facts(record: Record, n_failed: int) -> list[tuple[str, str]]:
+    """List how a run was made, for the head of its summary."""
+    refit = (
+        record.refit
+        if isinstance(record.refit, str)
+        else f"{record.refit} Newton step(s)"
+    )
+    options = [
+        (name.replace("_", " ").capitalize(), text) for name, text in record.settings()
+    ]
+    return [
+        ("Dep. Variable", record.response),
+        ("Model", record.title),
+        ("No. Observations", str(record.nobs)),
+        ("Replicates", str(record.reps)),
+        ("Failed replicates", str(n_failed)),
+        ("Seed", str(record.seed)),
+        ("Method", record.method.name),
+        *options,
+        ("Refit", refit),
+    ]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Summary(Printable):
+    """A titled table, with facts above it and notes below.
+
+    It prints as text, and shows as HTML in a notebook.
+
+    Attributes
+    ----------
+    title : str
+    facts : sequence of pairs of str
+    table : DataFrame
+        The numbers, unrounded.
+    notes : sequence of str
+    """
+
+    title: str
+    facts: Sequence[tuple[str, str]]
+    table: pd.DataFrame
+    notes: Sequence[str]
+
+    def _page(self) -> Page:
+        headings = list(map(str, self.table.columns))
+
+        def cell(column: int, value: float) -> str:
+            if headings[column].startswith(("P>", "P<")):
+                return f"{value:.3f}"
+            return number(value, 3 if column else 4)
+
+        body = [
+            [str(name), *(cell(*entry) for entry in enumerate(values))]
+            for name, *values in self.table.itertuples()
+        ]
+        notes = [f"[{j}] {note}" for j, note in enumerate(self.notes, start=1)]
+        return Page(self.title, self.facts, [["", *headings]], body, [], notes)
+
+    def as_csv(self) -> str:
+        """Return the summary as comma-separated values, with nothing rounded."""
+        return as_csv(
+            [
+                [self.title],
+                *self.facts,
+                ["", *map(str, self.table.columns)],
+                *([str(name), *values] for name, *values in self.table.itertuples()),
+                *([note] for note in self.notes),
+            ]
+        )

@@ -1,0 +1,116 @@
+"""Autocorrelations."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from ..common.arrays import Array, standardize
+from ..common.options import count
+from ..engine.settings import Settings
+from ..methods.base import Method
+from ..models.base import Refit
+from ..models.checks import check_persistence
+from ..models.series_refits import SeriesView
+from .curves import Curve, CurveResults
+from .ratios import Ratios
+from .running import run_statistic, series_method
+from .sample import Sample, read_sample
+from .series_refits import StatisticView
+
+_MOST_PILOTS = 8
+
+
+class Autocorrelations(Ratios):
+    """Each column's autocorrelations. A row holds an observation times its lags."""
+
+    has_data_view = True
+    notes = ("The autocorrelation at lag 0 is 1 by definition, and has no error.",)
+
+    def __init__(self, sample: Sample, nlags: int) -> None:
+        self._series, self._nlags = sample.values, nlags
+        params, width = self._of_series(sample.values[None])[0], len(sample.columns)
+        unit = standardize(sample.values) / math.sqrt(sample.nobs)
+        free = np.tile(np.arange(nlags + 1) > 0, width)
+        groups, shares = np.repeat(np.arange(width), nlags), unit**2
+        influence = shares[:, groups] * -params[free]
+        for place, column in enumerate(groups):
+            lag = place % nlags + 1
+            influence[:-lag, place] += unit[:-lag, column] * unit[lag:, column]
+        origin = sample.origin("Autocorrelation", sample.labels(range(nlags + 1)))
+        super().__init__(origin, params, free, influence, shares, groups)
+
+    def _of_series(self, paths: Array) -> Array:
+        rows = np.swapaxes(paths - paths.mean(axis=1, keepdims=True), 1, 2)
+        size = fft.next_fast_len(rows.shape[-1] + self._nlags, real=True)
+        sums = fft.irfft(np.abs(fft.rfft(rows, size)) ** 2, size)
+        return (sums[..., : self._nlags + 1] / sums[..., :1]).reshape(len(paths), -1)
+
+    def pilot_series(self) -> Array:
+        lags = np.unique(np.linspace(0, self._nlags - 1, _MOST_PILOTS).astype(int))
+        used = np.isin(np.arange(len(self.groups)) % self._nlags, lags)
+        return standardize(self.scores[:, used])
+
+    def diagnose(self) -> tuple[str, ...]:
+        return check_persistence(standardize(self._series))
+
+    def data_view(self, refit: Refit | None) -> SeriesView:
+        return StatisticView(self._series, self._of_series)
+
+
+def acf(
+    x: Any,
+    nlags: int | None = None,
+    method: str | Method = "auto",
+    *,
+    reps: int = 999,
+    rng: Any = None,
+    interval: str | None = None,
+    n_jobs: int = 1,
+    progress: bool | None = None,
+    **options: Any,
+) -> CurveResults:
+    """Estimate autocorrelations, with bands that hold beyond white noise.
+
+    Parameters
+    ----------
+    x : array_like, Series or DataFrame
+        One series, or one in each column.
+    nlags : int, optional
+        The longest lag; by default ``10 log10(n)``, but at most ``n / 4``.
+    method : str or Method
+        As in ``quantile``. Block methods resample the products of observations with
+        their lags, so no pair is ever split.
+    interval : str, optional
+        ``"symmetric"`` by default. The studentized rules work too, but hold a
+        covariance matrix for each replicate.
+    reps, rng, n_jobs, progress, **options
+        As in ``bootstrap``.
+
+    Returns
+    -------
+    CurveResults
+        ``params`` are those of ``statsmodels.tsa.stattools.acf``, from lag 0. The bands
+        lie around them, so a lag is significant if its band excludes zero.
+    """
+    method = series_method(method, options)
+    settings = Settings.check(reps, rng, n_jobs, progress)
+    sample = read_sample(x)
+    nobs, width = sample.values.shape
+    default = min(int(10 * math.log10(nobs)), nobs // 4)
+    nlags = default if nlags is None else count(nlags, "nlags")
+    if nlags > nobs // 2:
+        raise ValueError(
+            f"nlags must be at most half of the {nobs} observations, since longer lags "
+            f"have too few pairs to bootstrap; got {nlags}."
+        )
+    interval = "symmetric" if interval is None else interval
+    zeros = tuple(range(0, width * (nlags + 1), nlags + 1))
+    model = Autocorrelations(sample, nlags)
+    curves = [
+        Curve(str(name), np.arange(nlags + 1), "Lag", "Autocorrelation", "lags")
+        for name in sample.columns
+    ]
+    results = run_statistic(model, method, settings, interval, zeros)
+    return CurveResults._of(results, curves)

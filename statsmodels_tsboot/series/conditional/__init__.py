@@ -1,0 +1,1 @@
+"""The conditional mean and variance of a series, given its past."""

@@ -1,0 +1,1 @@
+"""Statistics of the empirical distribution: quantiles, tests and V-statistics."""

@@ -1,0 +1,56 @@
+"""A statistic as a function of its series, for methods that generate new series."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..common.arrays import Array, finite_rows
+from ..common.batch import Batch
+from ..models.series_refits import Meat, SeriesView
+
+_LARGEST_BIAS = 1.0  # in standard errors
+
+
+class StatisticView(SeriesView):
+    """``compute`` takes a stack of series to a row of values each."""
+
+    can_studentize = False
+
+    def __init__(self, series: Array, compute: Callable[[Array], Array]) -> None:
+        self.series, self.compute, self.cost = series, compute, 4 * series.size
+
+    def estimate(self, paths: Array, meat: Meat | None) -> Batch:
+        return Batch(self.compute(paths))
+
+    def covariance(self, meat: Meat) -> Array:
+        raise NotImplementedError("a statistic has no standard error of its own")
+
+    def limit(self, paths: Array) -> Array:
+        return self.compute(paths.reshape(1, -1, paths.shape[-1]))[0]
+
+
+class OpaqueView(StatisticView):
+    """The view of a user's function, which may have no limit in long samples."""
+
+    def limit(self, paths: Array) -> Array:
+        nobs, rows = len(self.series), paths.reshape(-1, paths.shape[-1])
+        if len(rows) < 4 * nobs:  # only very long series come so few, and have no bias
+            return self.compute(rows.reshape(-1, nobs, rows.shape[1])).mean(axis=0)
+        short, long = (
+            self._over_pieces(rows[: len(rows) // (2 * nobs) * 2 * nobs], length)
+            for length in (nobs, 2 * nobs)
+        )
+        if len(short) < 2:
+            return np.full(short.shape[1], np.nan)
+        mean = short.mean(axis=0)
+        if not len(long):
+            return mean
+        # Doubling the length halves a bias. A sum or a drawdown moves by more, and has
+        # no limit: its mean at the sample's own length is the target.
+        change = long.mean(axis=0) - mean
+        settles = np.abs(change) <= _LARGEST_BIAS / 2 * short.std(axis=0, ddof=1)
+        return mean + 2 * change * settles
+
+    def _over_pieces(self, rows: Array, length: int) -> Array:
+        values = self.compute(rows.reshape(-1, length, rows.shape[1]))
+        return values[finite_rows(values)]

@@ -1,0 +1,1 @@
+"""Spectra, and the bootstraps of the periodogram."""

@@ -1,0 +1,1 @@
+"""Any statistic of a series, with quicker paths for functions of means."""

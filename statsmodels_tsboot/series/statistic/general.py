@@ -1,0 +1,208 @@
+"""Any statistic of a series."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array, finite_rows, standardize
+from ...common.batch import Batch
+from ...common.errors import UnsupportedError
+from ...common.options import count, listing, switch
+from ...engine.settings import Settings
+from ...methods import METHODS, make_method
+from ...methods.base import Method
+from ...methods.blocks.kernel import KBB
+from ...methods.blocks.tapered import TBB
+from ...methods.weights.base import WildMethod
+from ...models.base import Estimator, Refit, Refitter
+from ...models.checks import check_persistence
+from ...models.series_refits import SeriesView
+from ...models.weighting import Draw, Weighting
+from ...results.bootstrap_results import BootstrapResults
+from ..running import flag_ties, run_statistic
+from ..sample import Sample, beside_lags, read_sample
+from ..series_refits import OpaqueView
+from .functions_of_means import as_function_of_means
+from .means import Means
+from .user_function import SeriesFunction
+
+# These put fractional weights on rows, so there is no resample to pass to a function.
+_FRACTIONAL = (WildMethod, KBB, TBB)
+_MEANS = (np.mean, np.average, np.nanmean, pd.Series.mean)
+
+
+class Statistic(Estimator):
+    """A function of a whole resample of the rows of ``table``.
+
+    Those are the rows of ``sample``, each with ``lags`` earlier ones beside it.
+    """
+
+    has_data_view = True
+
+    def __init__(
+        self, function: SeriesFunction, sample: Sample, table: Sample, lags: int
+    ) -> None:
+        self.function, self.rows = function, table.values
+        self._series, self._lags = sample.values, lags
+        self.origin = replace(
+            table.origin("Statistic", function.labels),
+            response=", ".join(map(str, sample.columns)),
+        )
+        self.params = function.estimate
+
+    def pilot_series(self) -> Array:
+        # The statistic is unknown, so dependence in level and in spread both count.
+        levels = standardize(self._series[self._lags :])
+        return np.hstack([levels, standardize(np.abs(levels))])
+
+    def diagnose(self) -> tuple[str, ...]:
+        return check_persistence(standardize(self._series))
+
+    def default_refit(self, weighting: Weighting) -> Refit:
+        return "full"
+
+    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+        return _RowRefitter(self)
+
+    def _of_series(self, paths: Array) -> Array:
+        return self.function(np.array(beside_lags(paths, self._lags)))
+
+    def data_view(self, refit: Refit | None) -> SeriesView:
+        return OpaqueView(self._series, self._of_series)
+
+
+class _RowRefitter(Refitter):
+    can_studentize = False
+
+    def __init__(self, model: Statistic) -> None:
+        self.model, self.cost = model, model.rows.size + 3 * model.nobs
+
+    def __call__(self, draw: Draw, studentize: bool) -> Batch:
+        values = self.model.function(self.model.rows.take(draw.rows(), axis=0))
+        return Batch(values, flags={"undefined": ~finite_rows(values)})
+
+    def centre(self) -> Array:
+        return self.model.params
+
+    def covariance(self) -> Array:
+        raise NotImplementedError("a statistic has no standard error of its own")
+
+    def recentre(self) -> None:
+        raise NotImplementedError("a statistic has no scores to recentre")
+
+
+def bootstrap_statistic(
+    data: Any,
+    func: Callable[..., Any],
+    method: str | Method = "auto",
+    *,
+    lags: int = 0,
+    vectorized: bool = False,
+    reps: int = 999,
+    rng: Any = None,
+    interval: str | None = None,
+    missing: str = "raise",
+    times: Any = None,
+    n_jobs: int = 1,
+    progress: bool | None = None,
+    **options: Any,
+) -> BootstrapResults:
+    """Bootstrap any statistic of a dependent series.
+
+    Parameters
+    ----------
+    data : array_like, Series or DataFrame
+        One series, or one in each column.
+    func : callable
+        Takes a resample of the same type as ``data``, under the original index, and
+        returns a number, an array, a Series, a DataFrame or a dict. A replicate fails
+        if it gives NaN, a ``ValueError`` or an ``ArithmeticError``.
+    method : str or Method
+        Block methods and those that generate series take any ``func``. The wild
+        methods, ``"kbb"`` and ``"tbb"`` take a smooth function of the means of the
+        columns, their squares and their products, such as a Sharpe ratio or a
+        correlation. That is checked on a few resamples.
+    lags : int
+        For a statistic of lagged values. ``func`` then gets a table with each row
+        followed by its lags 1 to ``lags``, named like ``"x.L1"``, and blocks of those
+        rows are drawn, so no pair spans a join.
+    vectorized : bool
+        If True, ``func`` gets an array of many resamples along axis 0, with time along
+        axis 1, and ``axis=1`` if it has that argument. It returns a value or a row for
+        each.
+    interval : str, optional
+        By default ``"symmetric-t"`` for ``np.mean`` and under the methods that need
+        a function of means, and otherwise ``"symmetric"``.
+    reps, rng, missing, times, n_jobs, progress, **options
+        As in ``quantile``.
+
+    Returns
+    -------
+    BootstrapResults
+    """
+    if not callable(func):
+        raise TypeError(f"func must be a function of the data; got {func!r}.")
+    method, lags = make_method(method, options), count(lags, "lags", minimum=0)
+    settings = Settings.check(reps, rng, n_jobs, progress)
+    sample = read_sample(data, "data", method, missing, times)
+    table = sample.with_lags(lags) if lags else sample
+    function = SeriesFunction(func, table, switch(vectorized, "vectorized"))
+    if not lags and _is_column_mean(func, sample, vectorized):
+        return _run_means(sample, method, settings, interval)
+    is_fractional = isinstance(method, _FRACTIONAL)
+    smooth = as_function_of_means(function, table) if is_fractional else None
+    if smooth is not None:
+        moments = range(len(smooth.table.columns))  # only their function must vary
+        means = _run_means(smooth.table, method, settings, interval, moments)
+        results = means.transform(smooth)
+        origin = sample.origin("Function of means", function.labels)
+        results._labels = origin.labels
+        results._record = replace(
+            results._record, title=origin.title, response=origin.response
+        )
+        return flag_ties(results)
+    model = Statistic(function, sample, table, lags)
+    _check_takes_any_function(method, model)
+    return run_statistic(model, method, settings, interval)
+
+
+def _run_means(
+    sample: Sample,
+    method: Method,
+    settings: Settings,
+    interval: str | None,
+    constants: Sequence[int] = (),
+) -> BootstrapResults:
+    model = Means(sample)
+    plan = model.plan(method)
+    return run_statistic(model, method, settings, interval, constants, plan)
+
+
+def _is_column_mean(func: Any, sample: Sample, vectorized: bool) -> bool:
+    if any(func is known for known in _MEANS):
+        # On a table these average over the columns too.
+        return vectorized or len(sample.columns) == 1
+    return func is pd.DataFrame.mean
+
+
+def _check_takes_any_function(method: Method, model: Statistic) -> None:
+    able = [
+        name
+        for name, kind in METHODS.items()
+        if not issubclass(kind, _FRACTIONAL) and kind.supports(model)
+    ]
+    if isinstance(method, _FRACTIONAL):
+        raise UnsupportedError(
+            f"Method {method.name!r} puts weights on rows, so func must be a smooth "
+            "function of the columns' means and covariances, and this one is not. Use "
+            f"one of {listing(able)}; or add columns such as x**3 and write func in "
+            "their means; or see quantile() and v_statistic()."
+        )
+    if not method.supports(model):
+        raise UnsupportedError(
+            f"Method {method.name!r} cannot run on an arbitrary statistic. Use one of "
+            f"{listing(able)}."
+        )

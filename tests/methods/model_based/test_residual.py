@@ -1,0 +1,94 @@
+"""The residual bootstrap, and what auto does on dynamic models."""
+
+import numpy as np
+import pytest
+import statsmodels.formula.api as smf
+from numpy.testing import assert_allclose
+from scipy import signal, stats
+from statsmodels.tsa.api import ARIMA, AutoReg
+
+import statsmodels_tsboot as tsb
+from statsmodels_tsboot.methods.auto.dynamic import whiteness_pvalue
+from tests.support import ar1, assert_cov_close
+
+
+def arch(rng, *shape):
+    values = rng.standard_normal(shape)
+    for t in range(1, len(values)):
+        values[t] *= np.sqrt(0.55 + 0.45 * values[t - 1] ** 2)
+    return values
+
+
+@pytest.mark.parametrize("innovations", ["iid", "gaussian", "wild"])
+def test_fixed_regressors_give_the_textbook_covariances(fit, innovations):
+    boot = fit.bootstrap("residual", innovations=innovations, reps=9999, rng=0)
+    expected = fit.cov_HC1 if innovations == "wild" else fit.cov_params()
+    assert_cov_close(boot.cov_params(), expected, 0.05)
+    assert "none is a lag" in " ".join(str(boot.summary()).split())
+
+
+def test_a_lag_in_a_formula_is_regenerated_and_shows_its_bias():
+    data = {"y": ar1(np.random.default_rng(0), 0.7, 100)}
+    fit = AutoReg(data["y"], 1).fit()
+    boot = fit.bootstrap("residual", reps=4999, rng=0)
+    kendall = -(1 + 3 * fit.params[1]) / 99
+    assert boot.bias[1] == pytest.approx(kendall, abs=0.005)
+    formula = smf.ols("y ~ I(np.r_[np.nan, y[:-1]])", data).fit()
+    again = formula.bootstrap("residual", reps=4999, rng=0)
+    assert_allclose(again.replicates, boot.replicates, atol=1e-10)
+
+
+def test_options(fit):
+    boot = fit.bootstrap("residual", weights="mammen", reps=9)
+    assert boot.method == tsb.Residual(innovations="wild", weights="mammen")
+    with pytest.raises(ValueError, match="needs innovations='wild'"):
+        tsb.Residual(innovations="iid", weights="mammen")
+    with pytest.raises(ValueError, match="Did you mean 'wild'"):
+        tsb.Residual(innovations="wold")
+
+
+@pytest.mark.parametrize("refit", ["linear", "one-step", 3])
+def test_quick_arima_refits_are_near_the_full_one(refit):
+    fit = ARIMA(ar1(np.random.default_rng(0), 0.5, 600), order=(1, 0, 0)).fit()
+    full, quick = (
+        fit.bootstrap("residual", reps=30, rng=0, refit=r) for r in ("full", refit)
+    )
+    gaps = np.abs(quick.replicates - full.replicates).mean(axis=0) / full.bse
+    assert quick.refit == refit and 0 < gaps.max() < 0.15
+
+
+def test_auto_errors_allow_for_volatility_clustering():
+    series = signal.lfilter([1], [1, -0.3], arch(np.random.default_rng(0), 2000))
+    fit = ARIMA(series, order=(1, 0, 0)).fit()
+    auto, plain = (fit.bootstrap(m, reps=299, rng=0) for m in ("auto", "residual"))
+    robust = np.sqrt(np.diag(tsb.cov_hac(fit)))
+    assert_allclose(auto.bse, robust, rtol=0.2)
+    assert (plain.bse[1:] < 0.8 * robust[1:]).all()
+
+
+@pytest.mark.parametrize(
+    ("ma", "source"), [(0, "series that"), (0.8, "circular blocks")]
+)
+def test_auto_takes_blocks_when_the_model_is_wrong(ma, source):
+    series = signal.lfilter([1, ma], 1, ar1(np.random.default_rng(0), 0.5, 400))
+    boot = AutoReg(series, 1).fit().bootstrap(reps=99, rng=0)
+    assert f"replicates come from {source}" in " ".join(str(boot.summary()).split())
+
+
+def test_auto_repeats_and_honours_a_block_length(macro):
+    fit = AutoReg(macro.gdp, 2).fit()
+    boot = fit.bootstrap(reps=199)
+    again = fit.bootstrap(boot.method, reps=199, rng=boot.seed, interval="basic")
+    assert isinstance(boot.method, tsb.Auto) and boot.method.block_length >= 1
+    assert again.conf_int(interval="symmetric-t").equals(boot.conf_int())
+    longer = fit.bootstrap(block_length=30, reps=199, rng=boot.seed)
+    assert longer.method.block_length == 30
+    assert not longer.conf_int().equals(boot.conf_int())
+    with pytest.raises(ValueError, match="less than the number"):
+        fit.bootstrap(block_length=500)
+
+
+def test_the_whiteness_test_keeps_its_size_under_arch():
+    samples = arch(np.random.default_rng(0), 300, 400)
+    rejections = sum(whiteness_pvalue(e[:, None]) < 0.05 for e in samples.T)
+    assert stats.binomtest(int(rejections), 400, 0.05).pvalue > 0.01
