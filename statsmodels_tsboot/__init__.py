@@ -18,6 +18,7 @@ from .methods.base import Method
 from .methods.blocks.block_block import BlockBlock
 from .methods.blocks.kernel import KBB
 from .methods.blocks.matched import Matched
+from .methods.blocks.placed import Blocks
 from .methods.blocks.standard import CBB, IID, MBB, NBB, SB, BlockMethod
 from .methods.blocks.subsampling import Subsampling
 from .methods.blocks.tapered import TBB
@@ -30,6 +31,7 @@ from .methods.wild.dwb import DWB
 from .methods.wild.independent import BlockWild, Wild
 from .methods.wild.wbdd import WBDD
 from .mixin import BootstrapMixin
+from .models.custom import EstimatingEquations, register_adapter
 from .results import FMBResults, MarginalEffects, load, plot_intervals, summary_table
 from .results.bootstrap_results import BootstrapResults
 from .results.dynamic.forecasts import ForecastResults
@@ -78,12 +80,14 @@ __all__ = [
     "BlockBlock",
     "BlockMethod",
     "BlockWild",
+    "Blocks",
     "BootstrapMixin",
     "BootstrapResults",
     "BootstrapWarning",
     "ConfidenceRegion",
     "CurveResults",
     "DistributionTestResults",
+    "EstimatingEquations",
     "FMBResults",
     "ForecastResults",
     "GELResults",
@@ -119,6 +123,7 @@ __all__ = [
     "optimal_block_length",
     "plot_intervals",
     "quantile",
+    "register_adapter",
     "spectral_ratio",
     "spectrum",
     "summary_table",

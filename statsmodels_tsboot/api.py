@@ -1,6 +1,6 @@
 """The functions that take a fitted model."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -8,14 +8,13 @@ import pandas as pd
 from .common.errors import warn
 from .common.options import switch
 from .engine.settings import Settings, check_refit
-from .inference.fmb.intervals import fmb_interval_name
 from .inference.intervals import interval_name
 from .longrun.hac import HAC
 from .methods import make_method
 from .methods.base import Method
-from .methods.fmb.method import FMB
 from .models import adapt
 from .models.equations.base import Equations
+from .models.fits import is_statsmodels
 from .numerics.linalg import sandwich
 from .results.bootstrap_results import BootstrapResults
 from .results.make import run_bootstrap
@@ -40,7 +39,8 @@ def bootstrap(
     Parameters
     ----------
     fit : statsmodels results
-        The fitted model. Neither it nor its data are changed.
+        The fitted model, or any that ``register_adapter`` was told of. Neither it nor
+        its data are changed.
     method : str or Method
         A method's name, such as ``"mbb"``, ``"kbb"``, ``"wbdd"`` or ``"dwb"``, or its
         settings, such as ``KBB(kernel="qs")``. ``"auto"`` may improve between
@@ -77,11 +77,14 @@ def bootstrap(
     >>> boot.conf_int()  # doctest: +SKIP
     """
     method = make_method(method, options)
-    spell = fmb_interval_name if isinstance(method, FMB) else interval_name
-    interval = None if interval is None else spell(interval)
+    if interval is not None:
+        interval = interval_name(interval, method.own_intervals)
     refit = check_refit(refit)
     settings = Settings.check(reps, rng, n_jobs, progress)
-    return run_bootstrap(adapt(fit), method, settings, interval, refit, fit)
+    model = adapt(fit)
+    # Predictions and statistics of fit are read from statsmodels' results only.
+    kept = fit if is_statsmodels(fit) else None
+    return run_bootstrap(model, method, settings, interval, refit, kept)
 
 
 def cov_hac(
@@ -120,8 +123,7 @@ def cov_hac(
     """
     estimator = HAC(kernel, "andrews" if bandwidth is None else bandwidth, prewhite)
     use_correction = switch(use_correction, "use_correction")
-    model = adapt(fit)
-    assert isinstance(model, Equations)
+    model = cast(Equations, adapt(fit))
     model.diagnose()
     meat, used = estimator.estimate(model.scores, model.natural_directions())
     cov = sandwich(model.basis, meat)

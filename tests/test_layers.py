@@ -1,6 +1,7 @@
-"""Imports run downwards only, and few layers know statsmodels."""
+"""Imports run downwards only, never in a circle, and few layers know statsmodels."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -16,16 +17,20 @@ LAYERS = [
 KNOW_STATSMODELS = {"gel", "models", "results"}
 
 
+def imported_names(path):
+    """Yield every name that a file imports, even lazily."""
+    package = ".".join(path.relative_to(ROOT.parent).parent.parts)
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
 def imports_of(layer):
-    """Yield each file of a layer with every name that it imports, even lazily."""
     for path in (ROOT / layer).rglob("*.py"):
-        package = ".".join(path.relative_to(ROOT.parent).parent.parts)
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                yield from ((path.name, alias.name) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                module = resolve_name("." * node.level + (node.module or ""), package)
-                yield from ((path.name, f"{module}.{a.name}") for a in node.names)
+        yield from ((path.name, name) for name in imported_names(path))
 
 
 def test_every_subpackage_has_a_layer():
@@ -41,3 +46,47 @@ def test_imports_run_downwards(layer):
             assert inside.partition(".")[0] in allowed, f"{file} imports {name}"
         elif library == "statsmodels":
             assert layer in KNOW_STATSMODELS, f"{file} imports {name}"
+
+
+# What methods and the engine may know of models: contracts, and no model family.
+CONTRACTS = {
+    "base", "weighting", "series_refits", "checks", "dynamic.base", "equations.base",
+    "equations.system", "equations.linearised",
+}  # fmt: skip
+
+
+def module_name(path):
+    parts = path.relative_to(ROOT.parent).with_suffix("").parts
+    return ".".join(parts).removesuffix(".__init__")
+
+
+def test_no_imports_form_a_cycle():
+    modules = {module_name(path): path for path in ROOT.rglob("*.py")}
+    graph = {
+        module: {
+            name if name in modules else name.rpartition(".")[0]
+            for name in imported_names(path)
+            if name.startswith(ROOT.name)
+        }
+        for module, path in modules.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) == set(modules)
+
+
+@pytest.mark.parametrize("layer", ["methods", "engine"])
+def test_estimators_are_asked_what_they_can_do(layer):
+    prefix = f"{ROOT.name}.models."
+    for path in (ROOT / layer).rglob("*.py"):
+        names = [n for n in imported_names(path) if n.startswith(prefix)]
+        pairs = [name.removeprefix(prefix).rpartition(".")[::2] for name in names]
+        assert {module for module, _ in pairs} <= CONTRACTS, path.name
+        for node in ast.walk(ast.parse(path.read_text())):
+            text = ast.unparse(node) if isinstance(node, ast.Call | ast.Compare) else ""
+            if text.startswith(("isinstance(", "issubclass(", "type(")):
+                used = {n.id for n in ast.walk(node) if isinstance(n, ast.Name)}
+                assert used.isdisjoint(name for _, name in pairs), f"{path}: {text}"
+
+
+def test_folders_are_small_enough_to_survey():
+    for folder in {path.parent for path in ROOT.rglob("*.py")}:
+        assert len(list(folder.glob("[!_]*.py"))) <= 13, folder

@@ -55,7 +55,7 @@ def variant_plans(model, method):
         plan = method.plan(model, refit)
         plan.refitter.recentre()
         if variant == " (c)":
-            plan.refitter.use_expected_slope()
+            plan.refitter.use_expected_information()
         yield variant, plan
 
 

@@ -80,7 +80,7 @@ def accuracy_table(quick):
     rows, rng = {}, np.random.default_rng(0)
     for name, series, order, trend in cases[: 1 if quick else None]:
         fit = ARIMA(series.to_numpy(), order=order, trend=trend).fit()
-        view = adapt(fit).error_view(None)
+        view = adapt(fit).refitter_on_errors(None)
         paths = rng.choice(view.series, (1 if quick else PATHS, len(view.series)))
         theirs = [tight_refit(fit.model.clone(y), fit) for y in view.series_of(paths).T]
         gaps = np.abs(view.estimate(paths, None).params - theirs) / fit.bse

@@ -61,7 +61,7 @@ class Pivot:
     replicates : ndarray
         The estimate in each replicate.
     centre : ndarray
-        The true value in the bootstrap world.
+        The true value in the bootstrap population.
     replicate_covs : ndarray
         The covariance estimate that studentizes each replicate.
     """
@@ -70,3 +70,15 @@ class Pivot:
     replicates: Array
     centre: Array
     replicate_covs: Array
+
+
+def j_extras(replicates: Array, statistic: float, df: int) -> dict[str, Array]:
+    """Return what ``j_test`` needs, as the extras of a batch."""
+    if not df:
+        return {"j_df": np.zeros(len(replicates))}
+    size = len(replicates)
+    return {
+        "j": replicates,
+        "j_sample": np.full(size, statistic),
+        "j_df": np.full(size, df),
+    }

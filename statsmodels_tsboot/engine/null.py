@@ -1,4 +1,4 @@
-"""Repeats a run in a bootstrap world where a null hypothesis holds."""
+"""Repeats a run with a null hypothesis imposed."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -6,7 +6,6 @@ from functools import cached_property
 from ..common.arrays import Array
 from ..common.batch import Batch, Pivot
 from ..common.errors import UnsupportedError
-from ..models.regression.least_squares import LeastSquares, under_null
 from .run import Run
 
 
@@ -37,7 +36,7 @@ def null_run(
     run: object, matrix: Array, values: Array, studentize: bool
 ) -> Run | NullRun:
     """Return the replicates under ``matrix @ params = values``, from the same seed."""
-    if not isinstance(run, Run) or not isinstance(run.plan.model, LeastSquares):
+    if not isinstance(run, Run) or not run.plan.model.can_impose_null:
         raise UnsupportedError(
             "impose_null needs a least-squares regression with its data. Other models, "
             "and results that were loaded or transformed, test without it."
@@ -45,6 +44,6 @@ def null_run(
     plan = run.plan
     if not plan.uses_residuals:
         return run  # rows shifted to obey the null give the very same errors
-    model = under_null(run.plan.model, matrix, values)
+    model = plan.model.under_null(matrix, values)
     settings = replace(run.settings, progress=False)
     return NullRun(run, Run(plan.method.plan(model, plan.refit), settings, studentize))

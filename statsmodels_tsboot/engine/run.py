@@ -66,7 +66,7 @@ class Run:
 
     @cached_property
     def centre(self) -> Array:
-        """The parameter's true value in the bootstrap world."""
+        """The parameter's true value in the bootstrap population."""
         return self.plan.centre(self.batch)
 
     @cached_property

@@ -12,7 +12,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..longrun.windows import convolve
 from ..numerics.bfgs import Minima, minimise
-from ..numerics.linalg import gram, invert_definite, matvec
+from ..numerics.linalg import gram, invert_balanced, matvec
 
 # (steps, the samples' numbers) -> each of those samples' moments at its step.
 Rows: TypeAlias = Callable[[Array, Array], Array]
@@ -81,12 +81,7 @@ class Tilt:
     def j_statistics(self) -> Array:
         """Return Hansen's statistic with those covariances."""
         sums = self.moments.sum(axis=1)
-        return (sums * matvec(_invert(self.covariances()), sums)).sum(axis=1)
-
-
-def _invert(matrices: Array) -> Array:
-    size = np.einsum("bjj->b", matrices)[:, None, None] / matrices.shape[1]
-    return invert_definite(matrices / size) / size
+        return (sums * matvec(invert_balanced(self.covariances()), sums)).sum(axis=1)
 
 
 def _maximise(moments: Array, criterion: str, start: Array | None = None) -> Tilt:
@@ -104,7 +99,7 @@ def _maximise(moments: Array, criterion: str, start: Array | None = None) -> Til
             terms, masses, curvatures = rho(index)
             values, gradient = terms.sum(axis=1), -(masses[:, None] @ moments)[:, 0]
             curved = np.swapaxes(moments * curvatures[:, :, None], 1, 2) @ moments
-            step = matvec(_invert(curved), gradient)
+            step = matvec(invert_balanced(curved), gradient)
             rose = values >= best - 1e-10
             gain = (step * gradient).sum(axis=1)
             done = rose & (gain < 1e-17 * masses.mean(axis=1))

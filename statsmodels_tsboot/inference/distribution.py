@@ -76,7 +76,7 @@ class Distribution:
 
     @cached_property
     def errors(self) -> Array:
-        """The kept replicates, less the true value in the bootstrap world."""
+        """The kept replicates, less the true value in the bootstrap population."""
         return self.replicates[self.kept] - self._at(self.source.centre)
 
     @cached_property

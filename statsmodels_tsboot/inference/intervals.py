@@ -22,10 +22,10 @@ _ALTERNATIVES = {"larger": "greater", "smaller": "less", "2s": "two-sided"}
 _SLACK = 1 + 1e-12
 
 
-def interval_name(name: str) -> str:
-    """Return the interval rule that ``name`` spells."""
+def interval_name(name: str, extra: tuple[str, ...] = ()) -> str:
+    """Return the interval rule that ``name`` spells, of the usual or the extra ones."""
     aliases = {"studentized": "t", "percentile-t": "t", "norm": "normal"}
-    return choose(name, INTERVALS, "interval", aliases)
+    return choose(name, (*INTERVALS, *extra), "interval", aliases)
 
 
 def alternative_name(name: str) -> str:

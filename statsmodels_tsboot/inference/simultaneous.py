@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.options import probability, switch
 from .distribution import Distribution
 from .intervals import EqualTailed, critical_value, exceedance
 
@@ -60,3 +61,13 @@ def envelope(curves: Array, alpha: float, simultaneous: bool) -> tuple[Array, Ar
     reach = np.divide(gaps, arms, out=np.zeros_like(gaps), where=arms != 0)
     stretch = max(float(critical_value(reach.max(axis=1), alpha)), 1.0) - 1
     return lower + stretch * (lower - middle), upper + stretch * (upper - middle)
+
+
+def band(
+    curves: Array, alpha: float, simultaneous: bool, distribution: Distribution
+) -> Array:
+    """Check a user's request, and return ``envelope`` for curves of any shape."""
+    alpha, flat = probability(alpha), curves.reshape(len(curves), -1)
+    bounds = np.array(envelope(flat, alpha, switch(simultaneous, "simultaneous")))
+    distribution.check_enough(alpha, bool(np.isinf(bounds).any()))
+    return bounds.reshape(2, *curves.shape[1:])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from ..common.arrays import Array
-from ..numerics.linalg import invert_definite, matvec, sandwich
+from ..numerics.linalg import correlation_axes, invert_definite, matvec, sandwich
 from .distribution import Distribution
 from .intervals import STUDENTIZED, critical_value, exceedance
 
@@ -71,8 +71,7 @@ def studentized_wald(gap: Array, cov: Array, errors: Array, covs: Array) -> Wald
 
 def whitening(cov: Array) -> Array:
     """Return W with ``W cov W'`` the identity, or refuse dependent restrictions."""
-    sd = np.sqrt(np.maximum(np.diag(cov), np.finfo(float).tiny))
-    values, vectors = np.linalg.eigh(cov / sd / sd[:, None])
+    sd, values, vectors = correlation_axes(cov)
     if values[0] <= 1e-13 * values[-1]:
         raise ValueError(
             "The restrictions' covariance is singular: one of them follows from the "

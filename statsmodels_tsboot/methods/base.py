@@ -13,10 +13,25 @@ from ..models.base import Estimator, Refit
 
 @dataclass(frozen=True, kw_only=True)
 class Method(ABC):
-    """The settings of a bootstrap. None means: choose from the data."""
+    """The settings of a bootstrap, as a frozen dataclass; the base of all methods.
+
+    An option that is None is chosen from the data.
+
+    Attributes
+    ----------
+    name, title : str
+        The method's short name, and its name in summaries.
+    draws_whole_rows : bool
+        Whether each replicate is a series that any function can be applied to, and
+        not a set of fractional weights.
+    own_intervals : tuple of str
+        Interval rules that the method has besides the usual ones.
+    """
 
     name: ClassVar[str]
     title: ClassVar[str]
+    draws_whole_rows: ClassVar[bool] = False
+    own_intervals: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     @abstractmethod
@@ -48,6 +63,8 @@ class Plan(ABC):
         Whether replicates are made from residuals, which an imposed null changes.
     notes : tuple of str
         Sentences for the summary.
+    results_kind : str
+        The name of the class of results that reads these replicates.
     """
 
     model: Estimator
@@ -56,6 +73,7 @@ class Plan(ABC):
     can_studentize = True
     uses_residuals = False
     notes: tuple[str, ...] = ()
+    results_kind = "BootstrapResults"
 
     @abstractmethod
     def cost(self, studentize: bool) -> int:
@@ -67,7 +85,7 @@ class Plan(ABC):
 
     @abstractmethod
     def centre(self, batch: Batch) -> Array:
-        """Return the parameter's true value in the bootstrap world."""
+        """Return the parameter's true value in the bootstrap population."""
 
     @abstractmethod
     def covariance(self) -> Array:

@@ -17,6 +17,7 @@ from ..common.errors import UnsupportedError
 from . import dynamic, moments
 from .base import Estimator
 from .checks import check_fit
+from .custom import from_registered
 from .equations.single_index import IndexModel
 from .fits import unwrap
 from .mle import glm, multi_index
@@ -46,7 +47,7 @@ LIKELIHOODS: dict[type, Adapter] = {
     discrete_model.Probit: glm.Probit,
     discrete_model.Poisson: glm.Poisson,
     discrete_model.NegativeBinomial: multi_index.NegativeBinomial,
-    discrete_model.MNLogit: multi_index.Multinomial,
+    discrete_model.MNLogit: multi_index.MNLogitAdapter,
     OrderedModel: multi_index.Ordered,
     BetaModel: multi_index.Beta,
 }
@@ -71,6 +72,10 @@ _UNSUPPORTED = {
 
 def adapt(fit: Any) -> Estimator:
     """Check a fit and reduce it with the adapter of its model."""
+    with np.errstate(all="ignore"):
+        custom = from_registered(fit)
+    if custom is not None:
+        return custom
     fit = unwrap(fit)
     _check_supported(fit)
     # Adapters try points outside the parameter space, and check what comes back.

@@ -8,7 +8,7 @@ from ..common.arrays import Array
 from ..common.batch import Batch
 from ..common.errors import UnsupportedError
 from ..common.labels import Labels
-from .series_refits import SeriesView
+from .series_refits import SeriesRefitter
 from .weighting import Draw, Weighting
 
 # "full", "one-step", "linear", or a number of Newton steps.
@@ -16,7 +16,7 @@ Refit: TypeAlias = str | int
 
 
 @dataclass(frozen=True)
-class Origin:
+class FitInfo:
     """What was estimated, and on which rows.
 
     Attributes
@@ -74,8 +74,8 @@ class Refitter(ABC):
     def recentre(self) -> None:
         """Make the expected bootstrap score zero at the estimate."""
 
-    def use_expected_slope(self) -> None:
-        """In a linear refit, take the fixed slope under the expected weights."""
+    def use_expected_information(self) -> None:
+        """In a linear refit, take the fixed information under the expected weights."""
         raise UnsupportedError(
             "This model has no Hessian by row to smooth. Use hessian='sample'."
         )
@@ -92,21 +92,47 @@ class Estimator(ABC):
         Sentences for the summary, on how the model was treated.
     has_scores : bool
         Whether ``influence`` exists, as the wild methods need.
-    has_error_view, has_data_view : bool
-        Which views exist, as the methods that generate series need.
+    has_equations : bool
+        Whether the scores can be evaluated anywhere, as ``EquationSystem`` describes.
+    is_dynamic : bool
+        Whether the model explains series by their past, as ``DynamicModel`` describes.
+    refits_on_errors, refits_on_data : bool
+        Which series it can be refitted on, as the methods that generate them need.
+    can_impose_null : bool
+        Whether ``under_null`` exists.
     """
 
-    origin: Origin
+    origin: FitInfo
     params: Array
     notes: tuple[str, ...] = ()
     has_scores = False
-    has_error_view = False
-    has_data_view = False
+    has_equations = False
+    is_dynamic = False
+    can_impose_null = False
+    refits_on_errors = False
+    refits_on_data = False
 
     @property
     def nobs(self) -> int:
         """The number of rows that weights act on."""
         return self.origin.nobs
+
+    @property
+    def has_own_lags(self) -> bool:
+        """Whether regressors hold lags of the outcome that can be regenerated."""
+        return False
+
+    @property
+    def unrestricted(self) -> "Estimator":
+        """The estimator without any null that ``under_null`` imposed."""
+        return self
+
+    def under_null(self, matrix: Array, values: Array) -> "Estimator":
+        """Return the model as it would be if ``matrix @ params = values`` were true.
+
+        Its estimate and residuals are the restricted ones; refits stay unrestricted.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def pilot_series(self) -> Array:
@@ -128,11 +154,11 @@ class Estimator(ABC):
         """Warn of anything that makes a bootstrap unreliable; return the warnings."""
         return ()
 
-    def error_view(self, refit: Refit | None) -> SeriesView:
+    def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         """See the estimator as a function of its errors or innovations."""
         raise NotImplementedError
 
-    def data_view(self, refit: Refit | None) -> SeriesView:
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         """See the estimator as a function of all the series that it was fitted to."""
         raise NotImplementedError
 

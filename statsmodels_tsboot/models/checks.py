@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.arrays import MIN_ROWS, Array
 from ..common.errors import UnsupportedError, warn
-from .base import Origin
+from .base import FitInfo
 
 _REFIT_ADVICE = (
     "Fit again with a larger maxiter, better start values or another optimizer, such "
@@ -17,7 +17,9 @@ _REFIT_ADVICE = (
 def check_fit(fit: Any) -> None:
     """Refuse anything but an unpenalised, converged fit that still has its data."""
     if not hasattr(fit, "model") or not hasattr(fit, "params"):
-        advice = " Call its fit() method first." if hasattr(fit, "fit") else ""
+        advice = " For another library's fit, see register_adapter."
+        if hasattr(fit, "fit"):
+            advice = f" Call its fit() method first.{advice}"
         raise UnsupportedError(
             "Expected the results of a fitted statsmodels model; got "
             f"{type(fit).__name__}.{advice}"
@@ -82,7 +84,7 @@ def check_size(nobs: int, width: int) -> None:
         )
 
 
-def collinear_error(origin: Origin, direction: Array) -> ValueError:
+def collinear_error(origin: FitInfo, direction: Array) -> ValueError:
     """Name the parameters along a direction that the data do not identify."""
     shares = np.abs(direction) / np.abs(direction).max()
     names = [n for n, s in zip(origin.labels.names, shares, strict=True) if s > 1e-3]

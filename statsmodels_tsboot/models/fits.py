@@ -11,7 +11,7 @@ from scipy import linalg
 from ..common.arrays import Array
 from ..common.labels import Labels
 from ..common.timeline import read_times
-from .base import Origin
+from .base import FitInfo
 
 
 def unwrap(fit: Any) -> Any:
@@ -19,18 +19,23 @@ def unwrap(fit: Any) -> Any:
     return getattr(fit, "_results", fit)
 
 
+def is_statsmodels(fit: Any) -> bool:
+    """Tell whether a fit is laid out as statsmodels' are, with its model beside it."""
+    return hasattr(fit, "params") and hasattr(getattr(fit, "model", None), "endog")
+
+
 def flat_params(fit: Any) -> Array:
     """Return a copy of the estimates; a matrix is read column by column."""
     return np.array(fit.params, dtype=float).ravel(order="F")
 
 
-def describe(fit: Any, nobs: int, labels: Labels | None = None) -> Origin:
+def describe(fit: Any, nobs: int, labels: Labels | None = None) -> FitInfo:
     """Describe a fit whose equations cover the last ``nobs`` rows of its data."""
     model = fit.model
     data = getattr(model, "data", None)
     times = _read_times(model, nobs)
     response = getattr(model, "endog_names", "y")
-    origin = Origin(
+    origin = FitInfo(
         title=type(model).__name__,
         response=", ".join(map(str, response))
         if isinstance(response, list | tuple)

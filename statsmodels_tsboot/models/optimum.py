@@ -15,7 +15,7 @@ def check_optimum(model: Equations, leftover: Array) -> None:
 
     ``leftover`` is the mean score, which was taken out of ``model.scores``.
     """
-    distance = model.nobs * np.abs(leftover).max() / model.spread()
+    distance = model.nobs * np.abs(leftover).max() / model.typical_error()
     if distance > 1:
         raise ValueError(
             "The estimates do not solve the model's equations: one more step would "
@@ -36,10 +36,10 @@ def check_separation(model: Equations, leftover: Array) -> None:
     scores, total = model.scores + leftover, model.nobs * leftover
     direction = np.linalg.pinv(scores.T @ scores, hermitian=True) @ total
     # Where no row's score opposes the others, this product is at least one.
-    if direction @ total < 0.5 or np.abs(total).max() > 0.25 * model.spread():
+    if direction @ total < 0.5 or np.abs(total).max() > 0.25 * model.typical_error():
         return
     direction /= np.linalg.norm(direction)
-    length = max(5 * direction @ total, 1e-7 * model.spread())
+    length = max(5 * direction @ total, 1e-7 * model.typical_error())
     pull = -model.scores_at(length * direction[None])[0].sum(axis=0) @ direction
     if pull < 0.3 * length:
         names = _names_along(direction[:, None], model.basis, model.origin.labels.names)

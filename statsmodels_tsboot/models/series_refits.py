@@ -14,7 +14,7 @@ Meat: TypeAlias = Callable[[Array], Array]
 INNOVATION_COV = "innovation covariance"
 
 
-class SeriesView(ABC):
+class SeriesRefitter(ABC):
     """An estimator seen as a function of one series, which a method regenerates.
 
     Attributes

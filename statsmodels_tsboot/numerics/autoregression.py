@@ -82,20 +82,25 @@ def select_order(series: Array, criterion: str = "aic", lowest: int = 0) -> int:
     return lowest + int(criterion_values(series, criterion, highest)[lowest:].argmin())
 
 
-def largest_roots(matrices: Array) -> Array:
-    """Return the largest modulus among the roots of each autoregression in a stack.
+def inverse_lag_roots(matrices: Array) -> Array:
+    """Return the companion matrix's eigenvalues for each autoregression in a stack.
 
     ``matrices`` is autoregressions by lags by series by series.
     """
     size, order, width = matrices.shape[:3]
-    if order == 0:
-        return np.zeros(size)
-    roots = np.full(size, np.nan)
+    roots = np.full((size, order * width), np.nan, complex)
     known = np.isfinite(matrices).all(axis=(1, 2, 3))
     companion = np.tile(np.eye(order * width, k=width), (known.sum(), 1, 1))
     companion[:, :, :width] = matrices[known].reshape(-1, order * width, width)
-    roots[known] = np.abs(np.linalg.eigvals(companion)).max(axis=1)
+    roots[known] = np.linalg.eigvals(companion)
     return roots
+
+
+def largest_roots(matrices: Array) -> Array:
+    """Return the largest modulus among ``inverse_lag_roots``."""
+    if matrices.shape[1] == 0:
+        return np.zeros(len(matrices))
+    return np.abs(inverse_lag_roots(matrices)).max(axis=1)
 
 
 def largest_root(coefs: Array) -> float:
@@ -124,6 +129,25 @@ def recurse(coefs: Array, states: Array, shocks: Array) -> Array:
         [1.0], np.append(1.0, -slopes), shocks[..., 0], zi=states @ carried
     )
     return filtered[0][..., None]
+
+
+def propagate(matrices: Array, shocks: Array) -> Array:
+    """Run ``y_t = sum_l y_{t-l} matrices[l - 1] + shocks_t`` from a past of zeros.
+
+    ``shocks`` is replicates by rows by series. ``matrices`` may have a leading axis
+    too, with an autoregression a replicate.
+    """
+    order, width = matrices.shape[-3:-1]
+    size, length = shocks.shape[:2]
+    if matrices.ndim == 3:
+        past = np.zeros((size, order * width))
+        return recurse(matrices.reshape(order * width, width), past, shocks)
+    stacked = matrices[:, ::-1].reshape(len(matrices), order * width, width)
+    values = np.concatenate([np.zeros((size, order, width)), shocks], axis=1)
+    for t in range(length):
+        past = values[:, t : t + order].reshape(size, order * width)
+        values[:, t + order] += (past[:, None] @ stacked)[:, 0]
+    return values[:, order:]
 
 
 def _recurse_in_chunks(coefs: Array, states: Array, shocks: Array) -> Array:

@@ -46,12 +46,12 @@ def minimise(
     values = value(points, np.arange(size))
     inverse = np.empty((size, width, width))
     inverse[:] = np.eye(width) if inverse_hessian is None else inverse_hessian
-    slopes = np.zeros((size, width))
+    gradients = np.zeros((size, width))
     active = np.flatnonzero(np.isfinite(values))
     if active.size:
-        slopes[active] = gradient(points[active], active)
+        gradients[active] = gradient(points[active], active)
     for _ in range(maxiter):
-        move = -matvec(inverse[active], slopes[active])
+        move = -matvec(inverse[active], gradients[active])
         length = np.linalg.norm(move, axis=1)
         converged[active] = length < tolerance
         going = (length >= tolerance) & finite_rows(move)
@@ -60,13 +60,13 @@ def minimise(
             break
         reach = stride[0] + stride[1] * np.linalg.norm(points[active], axis=1)
         move *= np.minimum(reach / length, 1.0)[:, None]
-        fell = _backtrack(value, points, values, slopes, active, move)
+        fell = _backtrack(value, points, values, gradients, active, move)
         converged[active[~fell]] = length[~fell] < _STALLED
         active, move = active[fell], move[fell]
         if not active.size:
             break
-        change = gradient(points[active], active) - slopes[active]
-        slopes[active] += change
+        change = gradient(points[active], active) - gradients[active]
+        gradients[active] += change
         inverse[active] = bfgs_update(inverse[active], move, change)
     return Minima(points, values, converged)
 
@@ -75,7 +75,7 @@ def _backtrack(
     value: Objective,
     points: Array,
     values: Array,
-    slopes: Array,
+    gradients: Array,
     active: Array,
     move: Array,
 ) -> Array:
@@ -84,7 +84,7 @@ def _backtrack(
     for _ in range(_MOST_HALVINGS):
         which = active[retry]
         trial = value(points[which] + move[retry], which)
-        promised = (slopes[which] * move[retry]).sum(axis=1)
+        promised = (gradients[which] * move[retry]).sum(axis=1)
         good = trial <= values[which] + 1e-4 * promised
         points[which[good]] += move[retry[good]]
         values[which[good]], fell[retry[good]] = trial[good], True
@@ -146,8 +146,8 @@ def differences(value: Objective, size: float) -> Objective:
         around = (points[:, None] + shifts).reshape(-1, width)
         values = value(around, np.repeat(which, 2 * width)).reshape(-1, 2, width)
         with np.errstate(invalid="ignore"):
-            slopes = (values[:, 0] - values[:, 1]) / (2 * size)
-        return np.where(np.isfinite(slopes), slopes, 0.0)
+            gradients = (values[:, 0] - values[:, 1]) / (2 * size)
+        return np.where(np.isfinite(gradients), gradients, 0.0)
 
     return gradient
 

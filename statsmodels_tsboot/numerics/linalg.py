@@ -86,16 +86,65 @@ class WeightedGram:
         return packed[:, self._positions]
 
 
+def invert_scaled(matrices: Array) -> Array:
+    """Invert symmetric matrices of any scale; NaN if not positive definite."""
+    sizes = np.sqrt(np.einsum("bjj->bj", matrices))
+    units = sizes[:, :, None] * sizes[:, None, :]
+    return invert_definite(matrices / units) / units
+
+
+def invert_balanced(matrices: Array) -> Array:
+    """The same for variables in like units, of which a vanishing one is singular."""
+    size = np.einsum("bjj->b", matrices)[:, None, None] / max(matrices.shape[1], 1)
+    return np.where(size > 0, invert_definite(matrices / size) / size, np.nan)
+
+
+def inverse_roots(covariances: Array) -> Array:
+    """Return R with ``R'R`` the inverse of each matrix; NaN if there is none."""
+    with np.errstate(all="ignore"):
+        usable = np.isfinite(invert_balanced(covariances)[:, 0, 0])
+    roots = np.full(covariances.shape, np.nan)
+    roots[usable] = np.linalg.inv(np.linalg.cholesky(covariances[usable]))
+    return roots
+
+
+def inverse_root(covariance: Array) -> Array:
+    """Return ``inverse_roots`` of one matrix."""
+    return inverse_roots(covariance[None])[0]
+
+
+def matrix_roots(covs: Array, floor: float = 0.0) -> tuple[Array, Array]:
+    """Return symmetric square roots and their inverses.
+
+    Eigenvalues are raised to at least ``floor`` times the largest.
+    """
+    values, vectors = np.linalg.eigh(covs)
+    lowest = floor * values[..., -1:] + np.finfo(float).tiny
+    sizes = np.sqrt(np.maximum(values, lowest))[..., None, :]
+    back = np.swapaxes(vectors, -1, -2)
+    return vectors * sizes @ back, vectors / sizes @ back
+
+
+def correlation_axes(cov: Array) -> tuple[Array, Array, Array]:
+    """Return standard deviations, and the correlations' eigenvalues and eigenvectors.
+
+    A variable without variance gets the unit 1.
+    """
+    sd = np.sqrt(np.abs(np.einsum("...jj->...j", cov)))
+    unit = np.where(sd > 0, sd, 1.0)
+    values, vectors = np.linalg.eigh(cov / unit[..., None] / unit[..., None, :])
+    return unit, values, vectors
+
+
 def symmetric_roots(cov: Array, smallest: float = 1e-14) -> tuple[Array, Array]:
     """Return R with ``R R' = cov`` and its generalised inverse, also for a stack.
 
     R is symmetric once the variables are standardized, so it does not depend on their
     units. Directions whose standardized variance is below ``smallest`` are dropped.
     """
+    unit, values, vectors = correlation_axes(cov)
     sd = np.sqrt(np.einsum("...jj->...j", cov))[..., None]
-    unit = np.where(sd > 0, sd, 1.0)
-    values, vectors = np.linalg.eigh(cov / unit / np.swapaxes(unit, -1, -2))
     sizes = np.sqrt(np.where(values > smallest, values, 0.0))[..., None, :]
     inverse = vectors / np.where(sizes > 0, sizes, np.inf)
     back = np.swapaxes(vectors, -1, -2)
-    return sd * (vectors * sizes) @ back, inverse @ back / np.swapaxes(unit, -1, -2)
+    return sd * (vectors * sizes) @ back, inverse @ back / unit[..., None, :]

@@ -5,7 +5,7 @@ import numpy as np
 from ..common.arrays import Array
 
 
-class Cells:
+class Neighbourhoods:
     """``number`` groups of equally many points, cut along their widest axes.
 
     Attributes

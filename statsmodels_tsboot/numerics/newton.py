@@ -1,7 +1,7 @@
 """Newton's and Broyden's methods for a whole batch of estimating equations.
 
 Unknowns are steps from the original estimate, in coordinates where the full
-sample's slope (minus the Jacobian of the summed scores) is the identity.
+sample's information (minus the Jacobian of the summed scores) is the identity.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ import numpy as np
 from ..common.arrays import Array, finite_rows
 from .linalg import matvec
 
-# (steps, replicates' numbers) -> the gradients, and the slopes if they are known.
+# (steps, replicates' numbers) -> the gradients, and the information if it is known.
 Evaluate: TypeAlias = Callable[[Array, Array], tuple[Array, Array | None]]
 Invert: TypeAlias = Callable[[Array], Array]
 
@@ -25,8 +25,8 @@ _MOST_HALVINGS = 12
 class Solution:
     """Roots of a batch of equations; a failed one is a row of NaN.
 
-    ``bread`` is the inverse slope at each root, and ``singular`` marks the failures
-    that a singular slope caused. ``scores`` replaces the model's ``scores_at``
+    ``bread`` is the inverse information at each root, and ``singular`` marks the
+    failures where there was none. ``scores`` replaces the model's ``scores_at``
     where the solver has also re-estimated a nuisance parameter.
     """
 
@@ -43,26 +43,30 @@ class Solution:
 
 
 def fixed_steps(
-    evaluate: Evaluate, gradient: Array, slope: Array, invert: Invert, count: int
+    evaluate: Evaluate, gradient: Array, information: Array, invert: Invert, count: int
 ) -> Solution:
     """Take ``count`` undamped Newton steps."""
-    bread = invert(slope)
+    bread = invert(information)
     steps = matvec(bread, gradient)
     for _ in range(count - 1):
         alive = np.flatnonzero(finite_rows(steps))
-        gradient, new_slope = evaluate(steps[alive], alive)
-        assert new_slope is not None
-        bread[alive] = invert(new_slope)
+        gradient, new_information = evaluate(steps[alive], alive)
+        assert new_information is not None
+        bread[alive] = invert(new_information)
         steps[alive] += matvec(bread[alive], gradient)
     return Solution(steps, bread, np.isnan(bread[:, 0, 0]))
 
 
 def find_roots(
-    evaluate: Evaluate, gradient: Array, slope: Array, invert: Invert, tolerance: float
+    evaluate: Evaluate,
+    gradient: Array,
+    information: Array,
+    invert: Invert,
+    tolerance: float,
 ) -> Solution:
-    """Iterate from zero, where ``gradient`` and ``slope`` hold, to each root.
+    """Iterate from zero, where ``gradient`` and ``information`` hold, to each root.
 
-    Where ``evaluate`` gives no slope, Broyden's update stands in for it.
+    Where ``evaluate`` gives no information, Broyden's update stands in for it.
     """
     size, width = gradient.shape
     roots = np.full((size, width), np.nan)
@@ -70,7 +74,7 @@ def find_roots(
     singular = np.zeros(size, dtype=bool)
     active, at = np.arange(size), np.zeros((size, width))
     for _ in range(_MOST_ITERATIONS):
-        bread = invert(slope)
+        bread = invert(information)
         is_flat = singular[active] = np.isnan(bread[:, 0, 0])
         bread[is_flat] = np.eye(width)  # a scoring step may reach firmer ground
         step = matvec(bread, gradient)
@@ -83,10 +87,12 @@ def find_roots(
         active, at, step, bread = active[going], at[going], step[going], bread[going]
         # A step must shrink the next one (Deuflhard's test); a scoring step need not.
         limit = np.where(is_flat, np.inf, length)[going]
-        new_gradient, new_slope = _damp(evaluate, active, at, step, bread, limit)
-        if new_slope is None:
-            new_slope = _broyden(slope[going], step, gradient[going] - new_gradient)
-        at, gradient, slope = at + step, new_gradient, new_slope
+        new_gradient, new_information = _damp(evaluate, active, at, step, bread, limit)
+        if new_information is None:
+            new_information = _broyden(
+                information[going], step, gradient[going] - new_gradient
+            )
+        at, gradient, information = at + step, new_gradient, new_information
     return Solution(roots, breads, singular)
 
 
@@ -99,7 +105,7 @@ def _damp(
     limit: Array,
 ) -> tuple[Array, Array | None]:
     """Halve, in place, the steps that overshoot; evaluate where they all land."""
-    gradient, slope = evaluate(at + step, active)
+    gradient, information = evaluate(at + step, active)
     retry = np.arange(len(active))
     for _ in range(_MOST_HALVINGS):
         following = np.linalg.norm(matvec(bread[retry], gradient[retry]), axis=1)
@@ -108,11 +114,11 @@ def _damp(
             break
         step[retry] /= 2
         gradient[retry], nearer = evaluate(at[retry] + step[retry], active[retry])
-        if slope is not None:
-            slope[retry] = nearer
-    return gradient, slope
+        if information is not None:
+            information[retry] = nearer
+    return gradient, information
 
 
-def _broyden(slope: Array, step: Array, fall: Array) -> Array:
-    surprise = (fall - matvec(slope, step)) / (step**2).sum(axis=1, keepdims=True)
-    return slope + surprise[:, :, None] * step[:, None, :]
+def _broyden(information: Array, step: Array, fall: Array) -> Array:
+    surprise = (fall - matvec(information, step)) / (step**2).sum(axis=1, keepdims=True)
+    return information + surprise[:, :, None] * step[:, None, :]

@@ -1,9 +1,9 @@
 """What users get back: results that read like statsmodels' own."""
 
+from .bootstrap_results import MarginalEffects
 from .files.storage import load
 from .fmb.results import FMBResults
 from .plots.estimates import plot_intervals
-from .prediction.margins import MarginalEffects
 from .tables.comparison import summary_table
 
 __all__ = ["FMBResults", "MarginalEffects", "load", "plot_intervals", "summary_table"]

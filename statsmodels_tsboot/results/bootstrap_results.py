@@ -1,10 +1,12 @@
 """The object that ``bootstrap`` returns."""
 
+import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..common.arrays import Array
 from ..common.errors import warn
@@ -15,15 +17,25 @@ from ..inference.intervals import STUDENTIZED, alternative_name
 from ..inference.quantities import Identity, Linear, Smooth
 from ..inference.simultaneous import simultaneous_bounds
 from ..inference.wald import wald
-from .dynamic.checks import Dynamics
-from .hypotheses import TTestResults, WaldTestResults
-from .j_test import MomentTests
-from .reporting import Reporting
+from . import monte_carlo
+from .dynamic.forecasts import ForecastResults, forecast
+from .dynamic.impulse_responses import ImpulseResponses, impulse_responses
+from .estimates import Estimates
+from .files import storage
+from .hypotheses import TTestResults, WaldTestResults, ratio
+from .j_test import JTestResults, j_test
+from .plots.estimates import draw_replicates, draw_sensitivity
+from .plots.panels import check_panels
+from .prediction.margins import marginal_effects
+from .prediction.means import PredictionResults, predict
 from .restrictions import combination_names, parse_restrictions
+from .sensitivity import sensitivity
+from .tables.columns import positions
+from .tables.summary import TIDY_COLUMNS, Summary, summarise
 from .transforms import UserFunction
 
 
-class BootstrapResults(Reporting, MomentTests, Dynamics):
+class BootstrapResults(Estimates):
     """Estimates with bootstrap errors, intervals and tests.
 
     Standard errors and covariances come from the replicates. P-values and intervals
@@ -190,8 +202,314 @@ class BootstrapResults(Reporting, MomentTests, Dynamics):
             )
         return results
 
+    def j_test(self) -> JTestResults:
+        """Test the over-identifying conditions of an IV2SLS, GMM or GEL fit.
+
+        The statistic is the fit's own: Hansen's for GMM and GEL, and Sargan's for
+        IV2SLS. Each replicate computes it again from recentred moments. Method
+        ``"fmb"`` uses its own long-run covariance in the statistic instead.
+
+        Returns
+        -------
+        JTestResults
+        """
+        return j_test(self._distribution.source.batch, self._record.title)
+
+    def get_forecast(
+        self, steps: int = 1, *, exog: Any = None, fixed: Any = None
+    ) -> ForecastResults:
+        """Forecast, with intervals that allow for the error in the estimates.
+
+        Every replicate forecasts from the observed end of the series. Future
+        innovations are independent draws from the residuals, seeded by ``seed``.
+
+        Parameters
+        ----------
+        steps : int
+            The number of periods after the sample.
+        exog : array_like, optional
+            The future of the regressors, a row a step; trends are continued for you.
+        fixed : array_like, optional
+            The future of an ARDL model's ``fixed`` regressors.
+
+        Returns
+        -------
+        ForecastResults
+        """
+        return forecast(self, steps, exog, fixed)
+
+    def irf(
+        self,
+        periods: int = 10,
+        *,
+        orth: bool = False,
+        cumulative: bool = False,
+        bias_correct: bool = True,
+    ) -> ImpulseResponses:
+        """Return impulse responses, with pointwise and simultaneous bands.
+
+        The bands are percentiles of the replicates' responses, whatever ``interval``
+        is, and assume that the model is stationary after its own differencing.
+
+        Parameters
+        ----------
+        periods : int
+            The last horizon; the first is 0.
+        orth : bool
+            Whether shocks are one standard deviation of the orthogonal innovations,
+            by Cholesky in the series' order, and not one unit of each innovation.
+        cumulative : bool
+            Whether to sum the responses over the periods.
+        bias_correct : bool
+            Whether the bands allow for the estimates' bias, as in Kilian (1998).
+            The point responses stay those of the fit.
+
+        Returns
+        -------
+        ImpulseResponses
+        """
+        return impulse_responses(self, periods, orth, cumulative, bias_correct)
+
+    def summary(self, alpha: float = 0.05, interval: str | None = None) -> Summary:
+        """Return a table of the estimates that states how they were made.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals have level ``1 - alpha``.
+        interval : str, optional
+            The rule for p-values and bounds; by default, the run's own.
+
+        Returns
+        -------
+        Summary
+            It prints as text, shows as HTML in a notebook, and has ``as_text``,
+            ``as_html``, ``as_latex`` and ``as_csv``.
+        """
+        rule = self._rule(interval)
+        frame = self.summary_frame(alpha, rule)
+        return summarise(
+            self._record, self._distribution, self._labels.names, frame, alpha, rule
+        )
+
+    def summary_frame(
+        self, alpha: float = 0.05, interval: str | None = None
+    ) -> pd.DataFrame:
+        """Return the numbers of ``summary`` as a tidy table.
+
+        Returns
+        -------
+        DataFrame
+            A row a parameter, and the columns ``coef``, ``std_err``, ``t``,
+            ``pvalue``, ``ci_lower`` and ``ci_upper``.
+        """
+        own, rule = self._distribution, self._rule(interval)
+        pvalues = own.pvalues(np.zeros(len(own.estimate)), rule, "two-sided")
+        bounds = own.bounds(probability(alpha), rule, "two-sided")
+        columns = [own.estimate, own.sd, ratio(own.estimate, own.sd), pvalues, bounds]
+        return self._frame(columns, TIDY_COLUMNS)
+
+    def _frame(self, columns: list[Any], headings: Sequence[str]) -> pd.DataFrame:
+        return pd.DataFrame(
+            np.column_stack(columns), self._labels.index, list(headings)
+        )
+
+    def monte_carlo_error(
+        self, alpha: float = 0.05, interval: str | None = None
+    ) -> pd.DataFrame:
+        """Estimate how much the numbers of ``summary`` would vary with the seed.
+
+        Four times the replicates halve each of these errors.
+
+        Returns
+        -------
+        DataFrame
+            A row a parameter. The columns ``std_err``, ``pvalue``, ``ci_lower`` and
+            ``ci_upper`` hold the standard deviation of that number over seeds.
+        """
+        own, rule = self._distribution, self._rule(interval)
+        size = int(own.kept.sum())
+        pvalues = self.summary_frame(alpha, rule)["pvalue"].to_numpy()
+        relative = monte_carlo.relative_error(own.replicates[own.kept])
+        columns = [
+            own.sd * relative,
+            monte_carlo.pvalue_error(pvalues, size, rule, relative),
+            monte_carlo.bound_error(own, alpha, rule, relative),
+        ]
+        return self._frame(columns, ["std_err", "pvalue", "ci_lower", "ci_upper"])
+
+    def get_prediction(
+        self, exog: Any = None, transform: bool = True, **options: Any
+    ) -> PredictionResults:
+        """Predict the mean, with errors and intervals from the replicates.
+
+        Parameters
+        ----------
+        exog : array_like, optional
+            The regressors, as the fit's ``predict`` takes them; by default, the
+            sample's.
+        transform : bool
+            Whether ``exog`` goes through the model's formula, if it has one.
+        **options
+            For the model's ``predict``, such as ``offset``, ``exposure`` or
+            ``which="linear"``.
+
+        Returns
+        -------
+        PredictionResults
+            With ``predicted_mean``, ``se_mean``, ``conf_int``, ``t_test`` and
+            ``summary_frame``.
+        """
+        fit, transform = (
+            self._live_fit("get_prediction"),
+            switch(transform, "transform"),
+        )
+        return predict(fit, self._distribution, self.interval, exog, transform, options)
+
+    def get_margeff(
+        self,
+        at: str = "overall",
+        method: str = "dydx",
+        atexog: Any = None,
+        dummy: bool = False,
+        count: bool = False,
+    ) -> "MarginalEffects":
+        """Return the marginal effects of a discrete model or a GLM.
+
+        They are statsmodels' own, evaluated at every replicate with the regressors
+        held as they are in the sample.
+
+        Parameters
+        ----------
+        at : {"overall", "mean", "median", "zero"}
+            Whether to average the effects over the rows, or where to take them.
+        method : {"dydx", "eyex", "dyex", "eydx"}
+            Derivatives, elasticities or semi-elasticities.
+        atexog : dict or array_like, optional
+            Values for some regressors, by name or position, or rows for all.
+        dummy, count : bool
+            Whether binary regressors and counts change in whole steps.
+
+        Returns
+        -------
+        MarginalEffects
+            Bootstrap results whose ``params`` are the effects.
+        """
+
+        return MarginalEffects(
+            *marginal_effects(self, at, method, atexog, dummy, count)
+        )
+
+    def sensitivity(self, values: Any = None, *, alpha: float = 0.05) -> pd.DataFrame:
+        """Repeat the run at other block lengths, bandwidths or orders.
+
+        Parameters
+        ----------
+        values : sequence of float, optional
+            What to try; by default, from a quarter to three times this run's value.
+            Each costs a run, with the same seed and other settings.
+        alpha : float
+            The intervals have level ``1 - alpha``.
+
+        Returns
+        -------
+        DataFrame
+            The columns of ``summary_frame``, indexed by value and parameter.
+        """
+        return sensitivity(self, values, alpha)
+
+    def plot_sensitivity(
+        self,
+        values: Any = None,
+        *,
+        params: Sequence[str] | None = None,
+        alpha: float = 0.05,
+        ax: Any = None,
+    ) -> Any:
+        """Plot the intervals of ``sensitivity``, a panel a parameter.
+
+        ``params`` and ``ax`` are as in ``plot_replicates``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        names = [self._labels.names[j] for j in positions(params, self._labels.names)]
+        check_panels(len(names), ax)
+        frame = self.sensitivity(values, alpha=alpha)
+        used = getattr(self.method, str(frame.index.names[0]))
+        return draw_sensitivity(frame, names, used, alpha, ax)
+
+    def plot_replicates(
+        self,
+        params: Sequence[str] | None = None,
+        *,
+        alpha: float = 0.05,
+        interval: str | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Plot a histogram of each parameter's replicates, with its interval.
+
+        Parameters
+        ----------
+        params : str or sequence of str, optional
+            The parameters to show, in order; by default, all.
+        alpha : float
+            The intervals have level ``1 - alpha``.
+        interval : str, optional
+            Their rule; by default, the run's own.
+        ax : Axes or sequence of Axes, optional
+            Where to draw, one for each parameter.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        own, names, rule = self._distribution, self._labels.names, self._rule(interval)
+        chosen = positions(params, names)
+        table = self.summary_frame(alpha, rule).set_axis(list(names)).iloc[chosen]
+        replicates = own.replicates[own.kept][:, chosen]
+        return draw_replicates(table, replicates, alpha, rule, ax)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the results to a file that ``statsmodels_tsboot.load`` opens.
+
+        The file holds numbers and text, but no code and none of the model's data.
+        Whatever other interval rules need is computed first, so saving a run that
+        was not studentized repeats it. An existing file is replaced only once the
+        new one is complete.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Used as given; ``.tsboot`` is a good suffix.
+        """
+        storage.save(self, path)
+
     def __repr__(self) -> str:
         record = self._record
         return (
             f"<BootstrapResults: {record.title}, {record.method!r}, reps={record.reps}>"
         )
+
+
+class MarginalEffects(BootstrapResults):
+    """Bootstrap results whose parameters are marginal effects.
+
+    They have statsmodels' names for the effects as well.
+    """
+
+    @property
+    def margeff(self) -> Array:
+        """``params``, as an array."""
+        return np.asarray(self.params)
+
+    @property
+    def margeff_se(self) -> Array:
+        """``bse``, as an array."""
+        return np.asarray(self.bse)
+
+    @property
+    def margeff_cov(self) -> Array:
+        """``cov_params()``, as an array."""
+        return np.asarray(self.cov_params())

@@ -1,11 +1,13 @@
 """The attributes of bootstrap results, on which their methods are built."""
 
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ..common.errors import UnsupportedError
 from ..common.labels import Labels
+from ..engine.run import Run
 from ..inference.distribution import Distribution
 from ..inference.intervals import interval_name
 from ..methods.base import Method
@@ -34,6 +36,7 @@ class Estimates:
     """
 
     _saved_as: ClassVar[str]
+    _own_intervals: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls, saved_as: str | None = None) -> None:
         cls._saved_as = saved_as or cls.__name__
@@ -49,6 +52,23 @@ class Estimates:
         self._distribution, self._labels = distribution, labels
         self._record, self._fit = record, fit
         self._saved_statistics: dict[str, float] = {}
+
+    @classmethod
+    def _of_run(cls, run: Run, record: Record, fit: Any) -> Self:
+        """Build the results of a run."""
+        model = run.plan.model
+        return cls(Distribution(model.params, run), model.origin.labels, record, fit)
+
+    def _replace(
+        self, labels: Labels | None = None, notes: tuple[str, ...] = (), **facts: Any
+    ) -> Self:
+        """Return these results with other labels, further notes or other facts."""
+        results = object.__new__(type(self))
+        vars(results).update(vars(self))
+        results._labels = labels or self._labels
+        notes = (*self._record.notes, *notes)
+        results._record = replace(self._record, notes=notes, **facts)
+        return results
 
     @classmethod
     def _restored(
@@ -179,7 +199,7 @@ class Estimates:
 
     @property
     def bias(self) -> Any:
-        """The replicates' mean, less the true value in the bootstrap world."""
+        """The replicates' mean, less the true value in the bootstrap population."""
         return self._labels.vector(self._distribution.errors.mean(axis=0))
 
     @property
@@ -198,4 +218,8 @@ class Estimates:
         )
 
     def _rule(self, interval: str | None) -> str:
-        return self.interval if interval is None else interval_name(interval)
+        return (
+            self.interval
+            if interval is None
+            else interval_name(interval, self._own_intervals)
+        )

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
+from ..common.errors import warn
 from ..common.options import probability
 from ..inference.distribution import Distribution
+from ..inference.intervals import critical_value
 from ..inference.inversion import first_rejection
 from ..inference.simultaneous import stepdown_pvalues
 from ..inference.wald import Wald
@@ -55,12 +57,12 @@ class TTestResults:
             self.pvalue = self.pvalue.reshape(())  # as statsmodels returns it
 
     def _imposed(self, row: int, value: float) -> float:
-        """Test one combination in the world where it has this value."""
+        """Test one combination with the null imposed at this value."""
         assert self._under_null is not None
         if self._distribution.is_fixed[row]:
             return np.nan
-        world = self._under_null(row, value)
-        return world.pvalues(np.array([value]), self._interval, self._alternative)[0]
+        imposed = self._under_null(row, value)
+        return imposed.pvalues(np.array([value]), self._interval, self._alternative)[0]
 
     @cached_property
     def pvalue_stepdown(self) -> Array:
@@ -115,7 +117,38 @@ class TTestResults:
         return str(self.summary())
 
 
-class WaldTestResults:
+class JointTest:
+    """What tests with one statistic and a number of degrees of freedom share."""
+
+    _title: str
+    _test: Wald
+
+    def critical_value(self, alpha: float = 0.05) -> float:
+        """Return the value of ``statistic`` above which the test rejects."""
+        value = self._test.critical_value(probability(alpha))
+        if self._test.replicates is not None:
+            check_can_reject(len(self._test.replicates), alpha)
+        return value
+
+    def __repr__(self) -> str:
+        test = self._test
+        return (
+            f"<Bootstrap {self._title} test: statistic={test.statistic:.4g}, "
+            f"p-value={test.pvalue:.4g}, df={test.df}, "
+            f"5% critical value={test.critical_value(0.05):.4g}>"
+        )
+
+
+def check_can_reject(reps: int, alpha: float) -> None:
+    """Warn if so few replicates leave a test without a critical value."""
+    if np.isinf(critical_value(np.zeros(reps), alpha)):
+        warn(
+            f"{reps} replicates can never reject at alpha={alpha:g}. Use "
+            f"reps={round(5 / alpha) - 1} or more."
+        )
+
+
+class WaldTestResults(JointTest):
     """A bootstrap test of several linear restrictions at once.
 
     Attributes
@@ -128,25 +161,16 @@ class WaldTestResults:
         The number of restrictions.
     """
 
+    _title = "Wald"
+
     def __init__(self, test: Wald, scalar: bool = True) -> None:
         self._test = test
         self.statistic = test.statistic if scalar else np.array([[test.statistic]])
         self.pvalue, self.df = test.pvalue, test.df
 
-    def critical_value(self, alpha: float = 0.05) -> float:
-        """Return the value of ``statistic`` above which the test rejects."""
-        return self._test.critical_value(probability(alpha))
-
     def summary(self) -> str:
         """Return the test as one line of text."""
-        return (
-            f"<Bootstrap Wald test: statistic={self._test.statistic:.4g}, "
-            f"p-value={self.pvalue:.4g}, df={self.df}, "
-            f"5% critical value={self.critical_value():.4g}>"
-        )
-
-    def __repr__(self) -> str:
-        return self.summary()
+        return repr(self)
 
 
 def ratio(numerator: Array, denominator: Array) -> Array:

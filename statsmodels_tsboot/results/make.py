@@ -4,14 +4,11 @@ from typing import Any
 
 from ..engine.run import Run
 from ..engine.settings import Settings
-from ..inference.distribution import Distribution
 from ..inference.intervals import STUDENTIZED
 from ..methods import check_supported
 from ..methods.base import Method, Plan
-from ..methods.fmb.method import FMBPlan
 from ..models.base import Estimator, Refit
-from .bootstrap_results import BootstrapResults
-from .fmb.results import FMBResults
+from .estimates import KINDS
 from .record import Record
 
 
@@ -22,7 +19,7 @@ def run_bootstrap(
     interval: str | None = None,
     refit: Refit | None = None,
     fit: Any = None,
-) -> BootstrapResults:
+) -> Any:
     """Run a method on an estimator, with arguments that are already checked."""
     check_supported(method, model)
     return run_plan(method.plan(model, refit), method, settings, interval, fit)
@@ -34,7 +31,7 @@ def run_plan(
     settings: Settings,
     interval: str | None,
     fit: Any = None,
-) -> BootstrapResults:
+) -> Any:
     """Run a plan; what ``requested`` left open is reported as automatic."""
     model = plan.model
     warnings = model.diagnose()
@@ -43,8 +40,4 @@ def run_plan(
     run = Run(plan, settings, studentize=interval is None or interval in STUDENTIZED)
     interval = interval or ("symmetric-t" if run.plan.can_studentize else "symmetric")
     record = Record.of(run, requested, interval, warnings)
-    if isinstance(run.plan, FMBPlan):
-        return FMBResults._of(run, run.plan.moments, record, fit)
-    return BootstrapResults(
-        Distribution(model.params, run), model.origin.labels, record, fit
-    )
+    return KINDS[run.plan.results_kind]._of_run(run, record, fit)

@@ -10,7 +10,6 @@ from ..common.errors import UnsupportedError
 from ..common.options import is_number, probability
 from ..engine.run import Run
 from ..inference.quantities import Identity
-from .bootstrap_results import BootstrapResults
 from .estimates import Estimates
 from .make import run_bootstrap
 
@@ -59,7 +58,7 @@ def sensitivity(boot: Any, values: Any, alpha: float) -> pd.DataFrame:
         if not isinstance(own.quantity, Identity):
             distribution = distribution.of(own.quantity)
         parts = distribution, boot._labels, again._record
-        if type(again) is BootstrapResults:
+        if not again._own_intervals:
             again = boot._restored(*parts, boot._state())  # a curve keeps its scale
         else:
             again = type(again)(*parts)  # the method has rules of its own

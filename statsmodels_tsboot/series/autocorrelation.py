@@ -12,12 +12,12 @@ from ..engine.settings import Settings
 from ..methods.base import Method
 from ..models.base import Refit
 from ..models.checks import check_persistence
-from ..models.series_refits import SeriesView
+from ..models.series_refits import SeriesRefitter
 from .curves import Curve, CurveResults
 from .ratios import Ratios
 from .running import run_statistic, series_method
 from .sample import Sample, read_sample
-from .series_refits import StatisticView
+from .series_refits import StatisticRefitter
 
 _MOST_PILOTS = 8
 
@@ -25,7 +25,7 @@ _MOST_PILOTS = 8
 class Autocorrelations(Ratios):
     """Each column's autocorrelations. A row holds an observation times its lags."""
 
-    has_data_view = True
+    refits_on_data = True
     notes = ("The autocorrelation at lag 0 is 1 by definition, and has no error.",)
 
     def __init__(self, sample: Sample, nlags: int) -> None:
@@ -55,8 +55,8 @@ class Autocorrelations(Ratios):
     def diagnose(self) -> tuple[str, ...]:
         return check_persistence(standardize(self._series))
 
-    def data_view(self, refit: Refit | None) -> SeriesView:
-        return StatisticView(self._series, self._of_series)
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
+        return StatisticRefitter(self._series, self._of_series)
 
 
 def acf(

@@ -74,7 +74,7 @@ class Columnwise(Estimator):
         raise UnsupportedError(f"{self.origin.title} cannot take weights on rows.")
 
 
-class World(ABC):
+class CurveSampler(ABC):
     """The process from which one column's replicates are drawn."""
 
     @abstractmethod
@@ -87,20 +87,29 @@ class World(ABC):
 
 
 class ColumnPlan(Plan):
-    """Joins the columns' replicates, moved from their worlds' truth to the estimate."""
+    """Joins the columns' replicates, moved from their true values to the estimate."""
 
     refit, can_studentize = "full", False
 
     def __init__(
-        self, model: Columnwise, method: Method, worlds: Sequence[World], cost: int
+        self,
+        model: Columnwise,
+        method: Method,
+        samplers: Sequence[CurveSampler],
+        cost: int,
     ) -> None:
         if model.bandwidth not in (None, getattr(method, "bandwidth", None)):
             raise UnsupportedError(
                 "The bandwidth shapes this estimate, not only its bands. Call the "
                 "function again with each bandwidth."
             )
-        self.model, self.method, self._worlds, self._cost = model, method, worlds, cost
-        truth = np.concatenate([world.truth() for world in worlds])
+        self.model, self.method, self._samplers, self._cost = (
+            model,
+            method,
+            samplers,
+            cost,
+        )
+        truth = np.concatenate([sampler.truth() for sampler in samplers])
         self._is_scaled = is_scaled = model.is_positive & (truth > 0)
         self._factor = np.divide(
             model.params, truth, out=np.ones_like(truth), where=is_scaled
@@ -111,7 +120,7 @@ class ColumnPlan(Plan):
         return self._cost
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
-        parts = [w.simulate(streams.branch(j)) for j, w in enumerate(self._worlds)]
+        parts = [w.simulate(streams.branch(j)) for j, w in enumerate(self._samplers)]
         values = np.hstack(parts)
         vanishes = np.asarray(((values <= 0) & self._is_scaled).any(axis=1))
         values[vanishes] = np.nan

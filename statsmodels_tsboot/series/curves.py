@@ -14,7 +14,7 @@ from ..inference.intervals import alternative_name
 from ..inference.quantities import Quantity
 from ..inference.simultaneous import simultaneous_bounds
 from ..results.bootstrap_results import BootstrapResults
-from ..results.plots.panels import pyplot
+from ..results.plots.panels import BAND_COLOUR, make_panels
 
 _RANGES = {"distribution": (0.0, 1.0), "lags": (-1.0, 1.0)}
 
@@ -174,7 +174,7 @@ class CurveResults(BootstrapResults):
         uniform = np.asarray(self.conf_int(alpha, interval, simultaneous=True))
         table = np.column_stack([self._distribution.estimate, pointwise, uniform])
         ends = np.cumsum([len(curve.points) for curve in self._curves])
-        axes = _axes(ax, len(self._curves))
+        axes = make_panels([curve.name for curve in self._curves], ax, 1, (6.4, 3.0))
         for own, curve, rows in zip(
             axes, self._curves, np.split(table, ends[:-1]), strict=True
         ):
@@ -183,34 +183,23 @@ class CurveResults(BootstrapResults):
         return axes[0].figure
 
 
-def _axes(given: Any, number: int) -> Array:
-    if given is None:
-        size = (6.4, 1.2 + 2.8 * number)
-        _, given = pyplot().subplots(number, figsize=size, layout="constrained")
-    axes = np.ravel(given)
-    if len(axes) != number:
-        raise ValueError(f"ax must hold {number} axes, one a curve; got {len(axes)}.")
-    return axes
-
-
 def _draw(ax: Any, curve: Curve, table: Array, level: str) -> None:
     order = np.argsort(curve.points)
     points, (estimate, *bounds) = curve.points[order], table[order].T
     is_sparse = curve.kind == "lags" or len(points) < 10
     step = "post" if curve.kind == "distribution" else None
     for name, band, shade in ("uniform", bounds[2:], 0.18), ("pointwise", bounds, 0.4):
-        style = {"color": "C0", "alpha": shade, "label": f"{level} {name}"}
+        style = {"color": BAND_COLOUR, "alpha": shade, "label": f"{level} {name}"}
         if is_sparse:
             ax.vlines(points, *band[:2], linewidth=6, **style)
         else:
             ax.fill_between(points, *band[:2], step=step, linewidth=0, **style)
     line = {"marker": "o", "markersize": 4, "linestyle": ""} if is_sparse else {}
     steps = "steps-post" if step else "default"
-    ax.plot(points, estimate, color="C0", drawstyle=steps, label="estimate", **line)
+    ax.plot(points, estimate, color="k", drawstyle=steps, label="estimate", **line)
     if curve.kind == "lags":
         ax.axhline(0, color="0.4", linewidth=0.8)
         ax.locator_params(axis="x", integer=True)
     if curve.kind == "positive" and estimate.max() > 10 * estimate.min():
         ax.set_yscale("log")
-    ax.set_title(curve.name, parse_math=False)
     ax.set(xlabel=curve.x_label, ylabel=curve.y_label)

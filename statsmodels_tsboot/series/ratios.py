@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..common.arrays import Array, finite_rows
-from ..models.base import Origin, Refit, Refitter
+from ..models.base import FitInfo, Refit, Refitter
 from ..models.equations.base import Equations
 from ..models.equations.refits import LinearRefitter
 from ..models.weighting import Draw, Weighting
@@ -23,7 +23,7 @@ class Ratios(Equations):
 
     def __init__(
         self,
-        origin: Origin,
+        origin: FitInfo,
         params: Array,
         free: Array,
         influence: Array,
@@ -40,7 +40,7 @@ class Ratios(Equations):
     def scores_at(self, steps: Array) -> Array:
         return self.scores - self.shares[:, self.groups] * steps[:, None, :]
 
-    def slopes(self, first: Array, second: Array) -> Array:
+    def row_information(self, first: Array, second: Array) -> Array:
         return self.shares[:, self.groups[first]] * (first == second)
 
     def start(self, weights: Array) -> tuple[Array, Array]:
@@ -48,8 +48,8 @@ class Ratios(Equations):
 
     def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
         totals = (weights @ self.shares)[:, self.groups]
-        slopes = totals[..., None] * np.eye(len(self.groups))
-        return weights @ self.scores - totals * steps, slopes
+        information = totals[..., None] * np.eye(len(self.groups))
+        return weights @ self.scores - totals * steps, information
 
     def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
         if weighting.wild or refit == "linear":
@@ -76,7 +76,7 @@ class _RatioRefitter(LinearRefitter):
     def _divide(self, sums: Array, totals: Array) -> Solution:
         inverses = 1 / np.where(totals > 1e-12, totals, np.nan)[:, self.model.groups]
         is_singular = ~finite_rows(inverses)
-        # The slope is diagonal, so meat() applies it and the bread stays the identity.
+        # The information is diagonal, so meat() applies it and the bread is one.
         return Solution((sums + self.offset) * inverses, self.bread, is_singular)
 
     def meat(self, draw: Draw, solution: Solution) -> Array:

@@ -66,8 +66,7 @@ def flag_ties(
         "that the estimate is exact."
     )
     warn(message)
-    results._record = replace(results._record, notes=(*results._record.notes, message))
-    return results
+    return results._replace(notes=(message,))
 
 
 def refuse_refit(refit: object, title: str) -> None:

@@ -14,7 +14,7 @@ from ..common.labels import Labels
 from ..common.options import choose
 from ..common.timeline import read_times
 from ..methods.base import Method
-from ..models.base import Origin
+from ..models.base import FitInfo
 from ..numerics.autoregression import lagged
 
 
@@ -67,10 +67,10 @@ class Sample:
         ]
         return labels_of(keys, self.is_pandas)
 
-    def origin(self, title: str, labels: Labels) -> Origin:
+    def origin(self, title: str, labels: Labels) -> FitInfo:
         """Describe a statistic of these series."""
         response = ", ".join(map(str, self.columns))
-        return Origin(title, response, labels, self.nobs, self.times)
+        return FitInfo(title, response, labels, self.nobs, self.times)
 
     def dress(self, values: Array) -> Any:
         """Give rows of numbers the type of the user's data, and its first dates."""

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..common.arrays import Array, finite_rows
 from ..common.batch import Batch
-from ..models.series_refits import Meat, SeriesView
+from ..models.series_refits import Meat, SeriesRefitter
 
 _LARGEST_BIAS = 1.0  # in standard errors
 
 
-class StatisticView(SeriesView):
+class StatisticRefitter(SeriesRefitter):
     """``compute`` takes a stack of series to a row of values each."""
 
     can_studentize = False
@@ -29,8 +29,8 @@ class StatisticView(SeriesView):
         return self.compute(paths.reshape(1, -1, paths.shape[-1]))[0]
 
 
-class OpaqueView(StatisticView):
-    """The view of a user's function, which may have no limit in long samples."""
+class FunctionRefitter(StatisticRefitter):
+    """Refits of a user's function, which may have no limit in long samples."""
 
     def limit(self, paths: Array) -> Array:
         nobs, rows = len(self.series), paths.reshape(-1, paths.shape[-1])

@@ -19,7 +19,7 @@ _REFINEMENT = 8
 
 
 @dataclass(frozen=True)
-class Curve:
+class StatisticCurve:
     """A statistic that is linear between increasing ``values``.
 
     A signed statistic rises through zero at the estimate; any other is a distance.
@@ -35,14 +35,14 @@ class Curve:
     replicates: Array
 
     @classmethod
-    def line(cls, estimate: float, error: float, replicates: Array) -> "Curve":
+    def line(cls, estimate: float, error: float, replicates: Array) -> "StatisticCurve":
         """Return the curve of a t statistic."""
         statistic = np.array([-_FARTHEST, 0.0, _FARTHEST])
         return cls(
             estimate + error * statistic, statistic, 1, (OPEN, OPEN), True, replicates
         )
 
-    def mapped(self, values: Array) -> "Curve | None":
+    def mapped(self, values: Array) -> "StatisticCurve | None":
         """Return the curve of a function with these values; None unless monotone."""
         is_finite = np.isfinite(values)
         broken = np.flatnonzero(~is_finite)
@@ -53,13 +53,13 @@ class Curve:
         values, statistic = values[first:last], self.statistic[first:last]
         start, rises = int(self.start - first), np.diff(values)
         if (rises >= 0).all() and rises.any():
-            return Curve(
+            return StatisticCurve(
                 values, statistic, start, (left, right), self.is_signed, self.replicates
             )
         if (rises <= 0).all() and rises.any():
             sign = -1 if self.is_signed else 1
             start = len(values) - 1 - start
-            return Curve(
+            return StatisticCurve(
                 values[::-1],
                 sign * statistic[::-1],
                 start,
@@ -155,7 +155,7 @@ class _Ray:
             self.wariness = max(self.wariness - 1, 0)
 
 
-def tabulate(sections: Sections, replicates: Array) -> list[Curve]:
+def tabulate(sections: Sections, replicates: Array) -> list[StatisticCurve]:
     """Follow each section both ways, until it passes its column of ``replicates``."""
     reach = np.abs(replicates).max(axis=0)
     size, numbers = len(reach), np.arange(len(reach))
@@ -187,7 +187,9 @@ def tabulate(sections: Sections, replicates: Array) -> list[Curve]:
     ]
 
 
-def _join(left: _Ray, right: _Ray, sections: Sections, replicates: Array) -> Curve:
+def _join(
+    left: _Ray, right: _Ray, sections: Sections, replicates: Array
+) -> StatisticCurve:
     is_signed = sections.kind == "marginal"
     nodes = np.array(left.points[:0:-1] + right.points)
     heights = np.array(left.statistics[:0:-1] + right.statistics)
@@ -202,4 +204,6 @@ def _join(left: _Ray, right: _Ray, sections: Sections, replicates: Array) -> Cur
         start = int(np.argmin(statistic))
     origin, scale = sections.origin[left.section, 0], sections.scale[left.section, 0, 0]
     ends = left.end or FAILED, right.end or FAILED
-    return Curve(origin + scale * points, statistic, start, ends, is_signed, replicates)
+    return StatisticCurve(
+        origin + scale * points, statistic, start, ends, is_signed, replicates
+    )

@@ -12,25 +12,18 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError, warn
-from ...common.options import canonical
 from ...methods.fmb.moments import SmoothedMoments
 from ..distribution import Distribution, Source
-from ..intervals import STUDENTIZED, EqualTailed, critical_value, interval_name
+from ..intervals import STUDENTIZED, EqualTailed, critical_value
 from ..quantities import Composed, Identity, Quantity
-from .curves import EDGE, FAILED, Curve, tabulate
+from .curves import EDGE, FAILED, StatisticCurve, tabulate
 from .profile import Sections
 
 JOINT = ("slice", "profile")
 # Takes a kind of section to a curve for each quantity; None where there is none.
-Tabulator: TypeAlias = Callable[["Inversion", str], list[Curve | None]]
+Tabulator: TypeAlias = Callable[["Inversion", str], list[StatisticCurve | None]]
 
 _TOLERANCE = 1e-3
-
-
-def fmb_interval_name(name: str) -> str:
-    """Return the interval rule that ``name`` spells, among those of FMB."""
-    is_joint = isinstance(name, str) and canonical(name) in JOINT
-    return canonical(name) if is_joint else interval_name(name)
 
 
 class Inversion(Distribution):
@@ -50,9 +43,9 @@ class Inversion(Distribution):
     ) -> None:
         super().__init__(params, source, quantity)
         self._tabulator, self.names = tabulator, names
-        self._curves: dict[str, list[Curve | None]] = {}
+        self._curves: dict[str, list[StatisticCurve | None]] = {}
 
-    def curves(self, kind: str) -> list[Curve | None]:
+    def curves(self, kind: str) -> list[StatisticCurve | None]:
         """Return each quantity's curve of a kind, computing them on first use."""
         if kind not in self._curves:
             self._curves[kind] = self._tabulator(self, kind)
@@ -67,13 +60,13 @@ class Inversion(Distribution):
 
     def _carry(
         self, quantity: Quantity, _: "Inversion", kind: str
-    ) -> list[Curve | None]:
+    ) -> list[StatisticCurve | None]:
         """Return the curves of those outputs that depend on one quantity alone."""
         probes = np.vstack([self.estimate, self.replicates[self.kept][:10]])
         with np.errstate(all="ignore"):
             slopes = np.nan_to_num(quantity.jacobians(probes))
         uses = slopes.reshape(-1, *slopes.shape[-2:]).any(axis=0) & ~self.is_fixed
-        carried: list[Curve | None] = [None] * len(uses)
+        carried: list[StatisticCurve | None] = [None] * len(uses)
         for output in np.flatnonzero(uses.sum(axis=1) == 1):
             j = int(np.argmax(uses[output]))
             curve = self.curves(kind)[j]
@@ -91,7 +84,7 @@ class Inversion(Distribution):
             )
         return super().standardized(interval)
 
-    def statistics(self, interval: str) -> tuple[list[Curve], Array]:
+    def statistics(self, interval: str) -> tuple[list[StatisticCurve], Array]:
         """Return each quantity's curve, and the replicates of its statistic."""
         curves = self.curves(interval if interval in JOINT else "marginal")
         is_line = np.array([curve is None for curve in curves]) & ~self.is_fixed
@@ -105,7 +98,7 @@ class Inversion(Distribution):
         errors, ratios = self.studentized(self.source.pivots[0])
         own = np.zeros((len(used), len(curves)))
         own[self.kept] = ratios
-        lines = map(Curve.line, self.estimate, errors, own.T)
+        lines = map(StatisticCurve.line, self.estimate, errors, own.T)
         filled = [curve or line for curve, line in zip(curves, lines, strict=True)]
         return filled, np.column_stack([curve.replicates[used] for curve in filled])
 
@@ -170,7 +163,7 @@ class Inversion(Distribution):
     def _reported(
         self,
         bounds: Array,
-        curves: list[Curve],
+        curves: list[StatisticCurve],
         sides: list[int],
         alpha: float,
         tail: float,
@@ -193,14 +186,14 @@ class Inversion(Distribution):
         return bounds
 
 
-def _intervals(curves: list[Curve], levels: Array) -> Array:
+def _intervals(curves: list[StatisticCurve], levels: Array) -> Array:
     """Return the left and right crossings of levels, which have a column a curve."""
     pairs = list(zip(curves, levels.T, strict=True))
     sides = [[curve.crossings(side, own) for curve, own in pairs] for side in (0, 1)]
     return np.swapaxes(np.array(sides), 1, 2)
 
 
-def _trouble(curve: Curve, side: int, bound: float) -> str | None:
+def _trouble(curve: StatisticCurve, side: int, bound: float) -> str | None:
     if np.isnan(bound):
         return (
             "is empty, so its bounds are NaN: every value is rejected, which is "
@@ -228,7 +221,7 @@ def _trouble(curve: Curve, side: int, bound: float) -> str | None:
 
 def parameter_curves(
     moments: SmoothedMoments, distribution: Inversion, kind: str
-) -> list[Curve | None]:
+) -> list[StatisticCurve | None]:
     """Tabulate each free parameter's statistic: the ``Tabulator`` of a live run."""
     free = np.flatnonzero(~distribution.is_fixed)
     matrices = np.eye(len(distribution.params))[free, None]

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.errors import UnsupportedError
-from ...methods.fmb.moments import SmoothedMoments, quadratic_forms, roots
+from ...methods.fmb.moments import NEGLIGIBLE, SmoothedMoments, quadratic_forms
 from ...numerics.bfgs import differences, minimise, probe_along
-from ...numerics.linalg import matvec, sandwich
+from ...numerics.linalg import matrix_roots, matvec, sandwich
 
 KINDS = ("marginal", "slice", "profile")
 
@@ -63,8 +63,10 @@ class Sections:
         rank = int((values[0] > 1e-12).sum())
         axes = np.swapaxes(axes, 1, 2)
         self.tested, self._rest = axes[..., :rank], axes[..., rank:]
-        root, inverse = roots(sandwich(np.swapaxes(self.tested, 1, 2), cov))
-        precision = np.linalg.matrix_power(roots(cov)[1], 2)
+        root, inverse = matrix_roots(
+            sandwich(np.swapaxes(self.tested, 1, 2), cov), NEGLIGIBLE
+        )
+        precision = np.linalg.matrix_power(matrix_roots(cov, NEGLIGIBLE)[1], 2)
         if kind == "slice":
             self.along = _normalised(
                 _slices(model.basis, matrices, self.tested), precision
@@ -83,7 +85,9 @@ class Sections:
         else:
             self.along, self.across = self.tested @ root, self._rest
             if self._rest.size:
-                spread, unit = roots(sandwich(np.swapaxes(self._rest, 1, 2), cov))
+                spread, unit = matrix_roots(
+                    sandwich(np.swapaxes(self._rest, 1, 2), cov), NEGLIGIBLE
+                )
                 self.across, self._rest = self._rest @ spread, self._rest @ unit
         self.origin, self.scale = matrices @ model.params, loadings @ self.along
         if rank == 1 and matrices.shape[1] == 1:
@@ -208,7 +212,12 @@ def _normalised(directions: Array, precision: Array) -> Array:
     """Rescale directions so that a unit move along them is one standard error."""
     if not directions.size:
         return directions
-    return directions @ roots(sandwich(np.swapaxes(directions, 1, 2), precision))[1]
+    return (
+        directions
+        @ matrix_roots(sandwich(np.swapaxes(directions, 1, 2), precision), NEGLIGIBLE)[
+            1
+        ]
+    )
 
 
 def _slices(basis: Array, matrices: Array, tested: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The parts that ``auto`` is made of: two bootstrap worlds in one run."""
+"""The parts that ``auto`` is made of: two bootstraps in one run."""
 
 import copy
 from dataclasses import replace
@@ -7,7 +7,6 @@ from ...common.arrays import Array
 from ...common.batch import Batch, Pivot
 from ...common.streams import Streams
 from ...models.base import Estimator, Refit
-from ...models.equations.base import Equations
 from ..base import Plan
 from ..blocks.standard import BlockMethod
 from ..weights.base import WeightedPlan
@@ -15,7 +14,7 @@ from ..weights.base import WeightedPlan
 _SECOND, _SECOND_COV = "second replicates", "second covariances"
 
 
-class Paired(Plan):
+class IntersectionPlan(Plan):
     """The replicates of ``first``, with the pivot of ``second`` beside its own.
 
     Without ``both``, studentized tests use the second pivot alone.
@@ -38,7 +37,7 @@ class Paired(Plan):
         assert other.cov is not None
         return replace(
             batch,
-            flags=batch.flags | {"failed in the second world": other.failed},
+            flags=batch.flags | {"failed in the second bootstrap": other.failed},
             extras=batch.extras | {_SECOND: other.params, _SECOND_COV: other.cov},
         )
 
@@ -58,7 +57,7 @@ class Paired(Plan):
 
     def fallback(self) -> Plan | None:
         first = self.first.fallback()
-        return first and Paired(first, self.second, self._note, self._both)
+        return first and IntersectionPlan(first, self.second, self._note, self._both)
 
 
 class DefaultBlocks(WeightedPlan):
@@ -67,9 +66,8 @@ class DefaultBlocks(WeightedPlan):
     def __init__(
         self, model: Estimator, method: BlockMethod, refit: Refit | None, note: str
     ) -> None:
-        if isinstance(model, Equations) and model.null is not None:
-            # Resampled rows have their own truth, whatever the null.
-            model = model.null.unrestricted
+        # Resampled rows have their own truth, whatever the null.
+        model = model.unrestricted
         super().__init__(model, method, method.weighting(model), refit)
         self.notes = (note,)
         self._may_fall_back = (

@@ -1,11 +1,14 @@
 """What ``auto`` does on autoregressions and ARIMA models.
 
 It runs two bootstraps, and a test rejects only if both do. One regenerates the series
+from typing import cast
+from ...numerics.linalg import matrix_roots
 from the model, which captures small-sample bias. The other resamples blocks of scores,
 which stays valid when the model is wrong.
 """
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from scipy import stats
@@ -14,13 +17,13 @@ from ...common.arrays import Array, standardize
 from ...common.streams import Streams
 from ...longrun.block_length import block_length
 from ...models.base import Estimator, Refit
-from ...models.dynamic.base import Recursive
-from ...numerics.linalg import WeightedGram, gram
+from ...models.dynamic.base import DynamicModel
+from ...numerics.linalg import WeightedGram, gram, matrix_roots
 from ..base import Plan
 from ..blocks.standard import CBB, BlockMethod, FixedBlocks
 from ..model_based.plan import PathPlan
 from ..model_based.residual import Multiplied
-from .combined import DefaultBlocks, Paired
+from .combined import DefaultBlocks, IntersectionPlan
 
 _WHITENESS_LEVEL = 0.05
 _SERIES = "series that the model regenerates from wild innovations"
@@ -36,20 +39,25 @@ def dynamic_plan(
     method: BlockMethod, model: Estimator, refit: Refit | None
 ) -> Plan | None:
     """Return the plan for a dynamic model, or None to use the general rule."""
-    if not isinstance(model, Recursive):
+    if not model.is_dynamic:
         return None
+    model = cast(DynamicModel, model)
     blocks = CBB(block_length=method.block_length or _default_length(model))
     method = replace(method, block_length=blocks.resolve(model).block_length)
     if not model.has_quick_paths:
         return DefaultBlocks(model, method, refit, _SLOW)
     if whiteness_pvalue(model.innovations) < _WHITENESS_LEVEL:
         rows = DefaultBlocks(model, method, refit, _AUTOCORRELATED)
-        return Paired(rows, _regenerating(model, method, None), _ALSO.format(_SERIES))
+        return IntersectionPlan(
+            rows, _regenerating(model, method, None), _ALSO.format(_SERIES)
+        )
     rows = DefaultBlocks(model, method, "linear", "")
-    return Paired(_regenerating(model, method, refit), rows, _ALSO.format(_BLOCKS))
+    return IntersectionPlan(
+        _regenerating(model, method, refit), rows, _ALSO.format(_BLOCKS)
+    )
 
 
-def _default_length(model: Recursive) -> float:
+def _default_length(model: DynamicModel) -> float:
     """Take blocks that are long enough for the scores, and for the volatility."""
     series = model.pilot_series(), standardize(model.innovations**2)
     return max(1.0, *(block_length(columns, "cbb") for columns in series))
@@ -83,15 +91,18 @@ class _Rescaled(Multiplied):
 
     def paths(self, streams: Streams, length: int) -> Array:
         covs = self._gram(self._blocks.draw(streams.branch(2)).weights())
-        values, axes = np.linalg.eigh(covs)
-        roots = (axes * np.sqrt(np.abs(values))[:, None]) @ axes.transpose(0, 2, 1)
+        roots = matrix_roots(covs)[0]
         return super().paths(streams, length) @ (roots @ self._root)
 
 
-def _regenerating(model: Recursive, method: BlockMethod, refit: Refit | None) -> Plan:
-    view = model.error_view(refit)
-    residuals = view.series * view.inflation
+def _regenerating(
+    model: DynamicModel, method: BlockMethod, refit: Refit | None
+) -> Plan:
+    refitter = model.refitter_on_errors(refit)
+    residuals = refitter.series * refitter.inflation
     process = _Rescaled(residuals, int(method.block_length or 1))
-    plan = PathPlan(model, method, view, process, view.limit(residuals[None]), gram)
+    plan = PathPlan(
+        model, method, refitter, process, refitter.limit(residuals[None]), gram
+    )
     plan.notes = (f"The replicates come from {_SERIES}.",)
     return plan

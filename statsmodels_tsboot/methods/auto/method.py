@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError
@@ -17,9 +18,9 @@ from ...numerics.linalg import sandwich
 from ..base import Plan
 from ..blocks.standard import BlockMethod, FixedBlocks
 from ..model_based.plan import PathPlan
-from .combined import DefaultBlocks, Paired
+from .combined import DefaultBlocks, IntersectionPlan
 from .dynamic import dynamic_plan
-from .sieve import ErrorWorld
+from .sieve import ResidualSieve
 
 _FEWEST_BLOCKS = 5
 _BLOCKS = "The replicates are circular blocks of rows."
@@ -43,6 +44,7 @@ class Auto(BlockMethod):
 
     name, rule = "auto", "cbb"
     title = "Automatic bootstrap"
+    draws_whole_rows = True
 
     order: int | None = None
 
@@ -52,8 +54,8 @@ class Auto(BlockMethod):
             self._normalise(order=count(self.order, "order", minimum=0))
 
     def _default_length(self, model: Estimator) -> float:
-        if isinstance(model, Equations):
-            pilot = persistence_axes(model.scores)
+        if model.has_equations:
+            pilot = persistence_axes(cast(Equations, model).scores)
         else:
             pilot = model.pilot_series()
         # The floor catches dependence that is too weak at each lag to be noticed.
@@ -67,8 +69,8 @@ class Auto(BlockMethod):
         special = dynamic_plan(self, model, refit) if self.order is None else None
         if special is not None:
             return special
-        if isinstance(model, Equations):
-            return _two_worlds(model, self.resolve(model), refit)
+        if model.has_equations:
+            return _blocks_and_sieve(cast(Equations, model), self.resolve(model), refit)
         if self.order is not None:
             raise UnsupportedError(
                 f"{model.origin.title} has no residuals for 'auto' to model, so order "
@@ -87,16 +89,16 @@ class _PrewhitenedBlocks(DefaultBlocks):
         return sandwich(self.model.basis, meat)
 
 
-def _two_worlds(model: Equations, method: Auto, refit: Refit | None) -> Plan:
-    errors = ErrorWorld(model, method.order)
+def _blocks_and_sieve(model: Equations, method: Auto, refit: Refit | None) -> Plan:
+    errors = ResidualSieve(model, method.order)
     method = replace(method, order=errors.order)
     meat = partial(circular_block_sum, length=method._length)
     note = f"Studentized tests use {errors.description}"
     if not errors.is_sufficient:
         note += ", and those blocks; they reject only if both do"
-    return Paired(
+    return IntersectionPlan(
         _PrewhitenedBlocks(model, method, refit, _BLOCKS),
-        PathPlan(model, method, errors.view, errors.process, model.params, meat),
+        PathPlan(model, method, errors.refitter, errors.process, model.params, meat),
         " ".join([f"{note}.", *errors.warnings]),
         both=not errors.is_sufficient,
     )

@@ -1,17 +1,16 @@
-"""The second world of ``auto``: new residuals from a bias-corrected autoregression."""
+"""The sieve of ``auto``: new residuals from a bias-corrected autoregression."""
 
 import math
 
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import warn
 from ...common.streams import Streams
 from ...models.checks import effective_rows, persistent_root
 from ...models.equations.base import Equations
-from ...models.equations.linearised import LinearisedView
-from ...models.regression.least_squares import LeastSquares
-from ...models.series_refits import SeriesView
+from ...models.equations.linearised import LinearisedRefitter
+from ...models.series_refits import SeriesRefitter
 from ...numerics.autoregression import (
     Autoregression,
     coefficients,
@@ -30,8 +29,8 @@ _CALIBRATION_ENTRIES = 2**17
 _FEWEST_EFFECTIVE_ROWS = 5
 
 
-class ErrorWorld:
-    """A process for a model's residuals, and the view that refits on its paths.
+class ResidualSieve:
+    """A process for a model's residuals, and the refits on its paths.
 
     Attributes
     ----------
@@ -39,43 +38,38 @@ class ErrorWorld:
         Whether the residuals are the scores, so that resampled rows add nothing.
     """
 
-    view: SeriesView
+    refitter: SeriesRefitter
     process: Process
 
     def __init__(self, model: Equations, order: int | None) -> None:
         self.is_sufficient = False
         self.warnings: tuple[str, ...] = ()
-        if order in (None, 0) and _has_lags(model):
-            self.order, self.view = 0, model.error_view(None)
-            self.process = Multiplied(self.view.series * self.view.inflation, _LAW)
+        if order in (None, 0) and model.has_own_lags:
+            self.order, self.refitter = 0, model.refitter_on_errors(None)
+            self.process = Multiplied(
+                self.refitter.series * self.refitter.inflation, _LAW
+            )
             self.description = (
                 "wild residuals, from which the lags of the dependent variable are "
                 "regenerated"
             )
             return
-        view = self.view = LinearisedView(model)
-        series = view.series - view.series.mean(axis=0)
+        refitter = self.refitter = LinearisedRefitter(model)
+        series = refitter.series - refitter.series.mean(axis=0)
         self.order = _choose_order(series, order)
         fitted = Autoregression.fit(series, self.order)
         free = None if model.null is None else model.null.free
-        corrected = _without_bias(fitted, view, free)
-        self.process, self.is_sufficient = SieveProcess(corrected, _LAW), view.is_mean
+        corrected = _without_bias(fitted, refitter, free)
+        self.process, self.is_sufficient = (
+            SieveProcess(corrected, _LAW),
+            refitter.is_mean,
+        )
         kind = "residuals" if series.shape[1] == 1 else "scores"
         self.description = (
             f"wild series from a bias-corrected autoregression of the {kind}"
         )
         if model.null is None and persistent_root(model.scores) is None:  # else warned
             self.warnings = _check_information(corrected)
-
-
-def _has_lags(model: Equations) -> bool:
-    """Tell whether regressors hold lags of the outcome that can be regenerated."""
-    try:
-        return (
-            isinstance(model, LeastSquares) and model.regression.lags.columns.size > 0
-        )
-    except UnsupportedError:
-        return False
 
 
 def _choose_order(series: Array, order: int | None) -> int:
@@ -93,7 +87,7 @@ def _choose_order(series: Array, order: int | None) -> int:
 
 
 def _without_bias(
-    fitted: Autoregression, view: LinearisedView, free: Array | None
+    fitted: Autoregression, refitter: LinearisedRefitter, free: Array | None
 ) -> Autoregression:
     """Seek the autoregression whose residuals, after a refit, look like the sample's.
 
@@ -107,7 +101,9 @@ def _without_bias(
     ceiling = max(fitted.root, 1 - 1 / nobs)
     for _ in range(_CORRECTIONS):
         streams = Streams(CALIBRATION_SEED, 0, reps, nobs)
-        residuals = view.fit(SieveProcess(guess, _LAW).paths(streams, nobs), free)[1]
+        residuals = refitter.fit(SieveProcess(guess, _LAW).paths(streams, nobs), free)[
+            1
+        ]
         excess = coefficients(residuals, order).mean(axis=0) - fitted.coefs
         guess = Autoregression(fitted.series, stationary(guess.coefs - excess, ceiling))
     return guess

@@ -16,7 +16,7 @@ from ...models.base import Estimator, Refit
 from ...models.weighting import Weighting
 from ..base import Plan
 from ..weights.base import WeightedPlan
-from ..weights.block_sums import ScaledSpans, Spans
+from ..weights.block_sums import BlockDraw, ScaledBlockDraw
 from .standard import FixedBlocks, PurposeMethod
 
 # By default, one row is skipped for about this many that are kept.
@@ -32,14 +32,14 @@ class ThinnedBlocks(FixedBlocks):
         self.lengths = np.minimum(self.lengths, self.length)
         self._factor = nobs / self.lengths.sum()
 
-    def draw(self, streams: Streams) -> Spans:
+    def draw(self, streams: Streams) -> BlockDraw:
         starts = streams.integers(self.choices, self.pieces)
-        return ScaledSpans(self, starts, self.lengths)
+        return ScaledBlockDraw(self, starts, self.lengths)
 
-    def original(self) -> Spans:
+    def original(self) -> BlockDraw:
         """Return the sample itself, thinned in the same way."""
         starts = self.period * np.arange(self.pieces)[None]
-        return ScaledSpans(self, starts, self.lengths)
+        return ScaledBlockDraw(self, starts, self.lengths)
 
     def mean_weights(self) -> Array | None:
         weights = super().mean_weights()

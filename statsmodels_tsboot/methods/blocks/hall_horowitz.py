@@ -13,14 +13,14 @@ from ...longrun.block_length import correlated_lags
 from ...longrun.covariance import lag_window_sum
 from ...models.base import Estimator, Refit
 from ...models.weighting import Weighting
-from ...numerics.linalg import gram, sandwich, symmetric_roots
+from ...numerics.linalg import gram, matrix_roots, sandwich, symmetric_roots
 from ..base import Method
 from ..weights.base import WeightedPlan
-from ..weights.block_sums import MovingSums, Spans
+from ..weights.block_sums import BlockDraw, MovingSums
 
 
-class CorrectedPlan(WeightedPlan):
-    """Studentizes both worlds by the sum of autocovariances up to ``lags``.
+class HallHorowitzPlan(WeightedPlan):
+    """Studentizes sample and replicates by the sum of autocovariances up to ``lags``.
 
     Joining blocks breaks that formula, so each replicate's covariance is mapped by
     the one linear map that takes the formula's value in the sample to the true
@@ -64,19 +64,19 @@ class CorrectedPlan(WeightedPlan):
         return max(cost, self.model.nobs * width * (width + 3)) if studentize else cost
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
-        spans = self.weighting.draw(streams)
-        batch = self.refitter(spans, False)
+        blocks = self.weighting.draw(streams)
+        batch = self.refitter(blocks, False)
         if not studentize:
             return batch
-        assert isinstance(spans, Spans)
+        assert isinstance(blocks, BlockDraw)
         # Two Bartlett sums differ by the truncated one.
-        cov = self._bartlett(spans, self.lags + 1)
+        cov = self._bartlett(blocks, self.lags + 1)
         if self.lags:
-            cov -= self._bartlett(spans, self.lags)
+            cov -= self._bartlett(blocks, self.lags)
         return replace(batch, cov=sandwich(self._factor, cov))
 
-    def _bartlett(self, spans: Spans, width: int) -> Array:
-        cov = self.refitter(MovingSums(spans, width), True).cov
+    def _bartlett(self, blocks: BlockDraw, width: int) -> Array:
+        cov = self.refitter(MovingSums(blocks, width), True).cov
         assert cov is not None
         return width * cov
 
@@ -100,6 +100,4 @@ def _truncated_sum(series: Array, candidates: range) -> tuple[int, Array]:
 def _transport(source: Array, target: Array) -> Array:
     """Return the map ``A`` with ``A source A' = target`` that turns no axis."""
     root, inverse_root = symmetric_roots(source)
-    values, vectors = np.linalg.eigh(sandwich(inverse_root, target))
-    stretch = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
-    return root @ stretch @ inverse_root
+    return root @ matrix_roots(sandwich(inverse_root, target))[0] @ inverse_root

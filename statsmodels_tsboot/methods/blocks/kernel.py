@@ -85,7 +85,7 @@ class KBB(WeightedMethod):
         if plan.refit in ("one-step", "linear"):
             plan.refitter.recentre()
         if self.hessian == "smoothed":
-            plan.refitter.use_expected_slope()
+            plan.refitter.use_expected_information()
         if plan.refit != "linear" or self.hessian == "smoothed":
             # The paper divides by sqrt(k2 / k1^2), as if T / S were a whole number.
             assert method.bandwidth is not None

@@ -11,8 +11,8 @@ from ...common.options import count
 from ...common.streams import Streams
 from ...models.base import Estimator
 from ...models.weighting import Weighting
-from ...numerics.neighbours import Cells
-from ..weights.block_sums import Spans
+from ...numerics.neighbours import Neighbourhoods
+from ..weights.block_sums import BlockDraw
 from .standard import FixedBlocks, PurposeMethod
 
 
@@ -24,16 +24,16 @@ class MatchedBlocks(FixedBlocks):
 
     def __init__(self, series: Array, length: int, neighbors: int) -> None:
         super().__init__(len(series), length, len(series))
-        self.cells = Cells(series, self.nobs // neighbors)
+        self.cells = Neighbourhoods(series, self.nobs // neighbors)
 
-    def draw(self, streams: Streams) -> Spans:
+    def draw(self, streams: Streams) -> BlockDraw:
         uniforms = streams.uniform(self.pieces).T
         starts = np.empty(uniforms.shape, dtype=np.intp)
         starts[0] = uniforms[0] * self.nobs
         for j in range(1, self.pieces):
             ends = self.cells.of[(starts[j - 1] + self.length - 1) % self.nobs]
             starts[j] = (self.cells.pick(ends, uniforms[j]) + 1) % self.nobs
-        return Spans(self, starts.T.copy(), self.lengths)
+        return BlockDraw(self, starts.T.copy(), self.lengths)
 
 
 @dataclass(frozen=True, kw_only=True)

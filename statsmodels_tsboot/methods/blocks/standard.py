@@ -15,11 +15,11 @@ from ...models.base import Estimator, Refit
 from ...models.weighting import Weighting
 from ..base import Plan
 from ..weights.base import WeightedMethod, WeightedPlan, check_span
-from ..weights.block_sums import Spans, SpanWeighting
-from .hall_horowitz import CorrectedPlan
+from ..weights.block_sums import BlockDraw, BlockWeighting
+from .hall_horowitz import HallHorowitzPlan
 
 
-class FixedBlocks(SpanWeighting):
+class FixedBlocks(BlockWeighting):
     """Blocks of one length from equally likely starts; the last is cut to fit.
 
     The starts are the first ``choices`` multiples of ``stride``.
@@ -31,15 +31,15 @@ class FixedBlocks(SpanWeighting):
         self.lengths = np.full(self.pieces, length)
         self.lengths[-1] = nobs - length * (self.pieces - 1)
 
-    def draw(self, streams: Streams) -> Spans:
+    def draw(self, streams: Streams) -> BlockDraw:
         starts = streams.integers(self.choices, self.pieces)
-        return Spans(
+        return BlockDraw(
             self, starts if self.stride == 1 else starts * self.stride, self.lengths
         )
 
-    def _every_block(self, length: int) -> Spans:
+    def _every_block(self, length: int) -> BlockDraw:
         starts = self.stride * np.arange(self.choices)[None]
-        return Spans(self, starts, np.array(length))
+        return BlockDraw(self, starts, np.array(length))
 
     def mean_weights(self) -> Array | None:
         if self.choices == self.nobs:
@@ -52,7 +52,7 @@ class FixedBlocks(SpanWeighting):
         return block_sum_covariance(sums, np.ones(self.length), self.nobs)
 
 
-class GeometricBlocks(SpanWeighting):
+class GeometricBlocks(BlockWeighting):
     """Circular blocks whose lengths are geometric with a given mean."""
 
     def __init__(self, nobs: int, mean_length: float) -> None:
@@ -61,14 +61,14 @@ class GeometricBlocks(SpanWeighting):
         pieces = min(nobs, math.ceil(expected + 7 * math.sqrt(expected) + 10))
         super().__init__(nobs, pieces, mean_length)
 
-    def draw(self, streams: Streams) -> Spans:
+    def draw(self, streams: Streams) -> BlockDraw:
         starts = streams.integers(self.nobs, self.pieces)
         lengths = streams.draw(
             lambda rng, n: rng.geometric(1 / self.span, (n, self.pieces))
         )
         ends = np.minimum(np.cumsum(lengths, axis=1), self.nobs)
         ends[:, -1] = self.nobs
-        return Spans(self, starts, np.diff(ends, axis=1, prepend=0))
+        return BlockDraw(self, starts, np.diff(ends, axis=1, prepend=0))
 
     def covariance(self, series: Array) -> Array:
         # Lemma 1 of Politis and Romano (1994).
@@ -80,9 +80,20 @@ class GeometricBlocks(SpanWeighting):
 
 @dataclass(frozen=True, kw_only=True)
 class BlockMethod(WeightedMethod):
-    """A method with a block length, which by default follows the rule ``rule``."""
+    """The base of block bootstraps, and of new ones of your own.
 
-    rule: ClassVar[str]
+    A subclass is a frozen dataclass. It sets ``name`` and ``title``, and defines
+    ``weighting(model)`` to return ``Blocks`` or ``Windows`` for ``model.nobs`` rows.
+    By then ``block_length`` is a whole number.
+
+    Parameters
+    ----------
+    block_length : float, optional
+        Rounded up. By default it is chosen from the scores, by the column of
+        ``optimal_block_length`` that the class attribute ``rule`` names.
+    """
+
+    rule: ClassVar[str] = "cbb"
 
     block_length: float | None = None
 
@@ -114,6 +125,7 @@ class BlockMethod(WeightedMethod):
 class PurposeMethod(BlockMethod):
     """A block method whose default length can be chosen for a purpose."""
 
+    draws_whole_rows = True
     purpose: str | None = None
 
     def __post_init__(self) -> None:
@@ -169,7 +181,7 @@ class IndependentBlocks(PurposeMethod):
     def _resolved_plan(self, model: Estimator, refit: Refit | None) -> Plan:
         if self.studentize != "hall-horowitz":
             return super()._resolved_plan(model, refit)
-        plan = CorrectedPlan(model, self, self.weighting(model), refit, self.lags)
+        plan = HallHorowitzPlan(model, self, self.weighting(model), refit, self.lags)
         plan.method = replace(self, lags=plan.lags)
         return plan
 
@@ -273,6 +285,7 @@ class SB(IndependentBlocks):
 class IID(WeightedMethod):
     """Efron's bootstrap of independent rows, ``"iid"``, for comparison only."""
 
+    draws_whole_rows = True
     name = "iid"
     title = "Independent bootstrap (ignores serial dependence)"
 

@@ -17,7 +17,7 @@ from ...models.weighting import Draw
 from ...numerics.linalg import symmetric_roots
 from ..base import Method, Plan
 from ..weights.base import WeightedPlan
-from ..weights.block_sums import MovingSums, ScaledSpans, SpanWeighting
+from ..weights.block_sums import BlockWeighting, MovingSums, ScaledBlockDraw
 from ..weights.jackknife import block_jackknife
 from .standard import BlockMethod
 
@@ -28,7 +28,7 @@ _ROWS_PER_PARAMETER = 5
 _PROBES, _FARTHEST_MEDIAN = 15, 2.5
 
 
-class Subsamples(SpanWeighting):
+class Subsamples(BlockWeighting):
     """One window of ``length`` rows.
 
     The sample is studentized by a Bartlett estimate of ``bandwidth``, and a window by
@@ -51,8 +51,8 @@ class Subsamples(SpanWeighting):
 
     def windows(self, starts: Array) -> Draw:
         """Return the windows that begin at a column of rows."""
-        spans = ScaledSpans(self, starts, np.array([self.length]))
-        return MovingSums(spans, self.inner_bandwidth)
+        blocks = ScaledBlockDraw(self, starts, np.array([self.length]))
+        return MovingSums(blocks, self.inner_bandwidth)
 
     def covariance(self, series: Array) -> Array:
         weights = 1 - np.arange(self.bandwidth) / self.bandwidth
@@ -145,6 +145,7 @@ class Subsampling(BlockMethod):
         (Hall and Jing, 1996), and for which intervals. True means ``"symmetric"``.
     """
 
+    draws_whole_rows = True
     name, rule = "subsampling", "mbb"
     title = "Subsampling"
 

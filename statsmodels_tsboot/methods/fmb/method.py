@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 from scipy import linalg
 
 from ...common.arrays import Array, standardize
-from ...common.batch import Batch
+from ...common.batch import Batch, j_extras
 from ...common.errors import UnsupportedError
 from ...common.options import choose, positive, switch
 from ...common.streams import Streams
@@ -17,14 +17,12 @@ from ...longrun.kernels import LAG_KERNELS, kernel_name, quadratic_spectral
 from ...longrun.windows import SMOOTHING_KERNELS
 from ...models.base import Estimator, Refit
 from ...models.equations.base import Equations
-from ...models.moments.base import MomentModel
-from ...models.moments.refits import j_extras
-from ...numerics.linalg import WeightedGram, sandwich
+from ...numerics.linalg import WeightedGram, matrix_roots, sandwich
 from ..base import Method, Plan
 from ..weights.base import check_span
 from ..weights.jackknife import block_jackknife
 from ..weights.row_sums import counts
-from .moments import SmoothedMoments, all_moments, quadratic_forms, roots
+from .moments import NEGLIGIBLE, SmoothedMoments, quadratic_forms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +51,7 @@ class FMB(Method):
 
     name = "fmb"
     title = "Fast moving-average bootstrap"
+    own_intervals = ("slice", "profile")
 
     kernel: str = "qs"
     bandwidth: float | None = None
@@ -72,23 +71,23 @@ class FMB(Method):
 
     @classmethod
     def supports(cls, model: Estimator) -> bool:
-        return isinstance(model, Equations)
+        return model.has_equations
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
-        assert isinstance(model, Equations)
         if refit not in (None, "linear"):
             raise UnsupportedError(
                 f"Method 'fmb' estimates nothing again, so refit={refit!r} does not "
                 "apply. Leave it out, or use 'kbb'."
             )
-        return FMBPlan(model, self._resolve(model))
+        equations = cast(Equations, model)
+        return FMBPlan(equations, self._resolve(equations))
 
     def _resolve(self, model: Equations) -> Self:
         if self.bandwidth is not None:
             check_span(self.bandwidth, model.nobs, "bandwidth")
             return self
         # Of the usual rules, only the Bartlett kernel's has the order that is needed.
-        pilots = model.pilot_series(), standardize(all_moments(model)[0])
+        pilots = model.pilot_series(), standardize(model.all_moments()[0])
         alpha = max(flat_top_alpha(series, 1) for series in pilots)
         lags = max(LAG_KERNELS["bartlett"].optimal_bandwidth(alpha, model.nobs), 1.0)
         kernel = SMOOTHING_KERNELS[self.kernel]
@@ -115,7 +114,7 @@ class KernelNoise:
     def __init__(self, cov: Array, lag_weights: Array, nobs: int) -> None:
         weights = lag_weights[:nobs] / lag_weights[0]
         weights *= 1 - np.arange(len(weights)) / nobs
-        self._root, self._inverse = roots(cov)
+        self._root, self._inverse = matrix_roots(cov, NEGLIGIBLE)
         self._df = max(nobs / (2 * weights @ weights - 1), len(cov) + 1.0)
         self._level = max(1 - (2 * weights.sum() - 1) / nobs, 0.1)
 
@@ -140,6 +139,7 @@ class FMBPlan(Plan):
 
     model: Equations
     refit = "linear"
+    results_kind = "FMBResults"
 
     def __init__(self, model: Equations, method: FMB) -> None:
         assert method.bandwidth is not None
@@ -164,7 +164,7 @@ class FMBPlan(Plan):
         self._gram = WeightedGram(self._smoothed)
         self._influence = model.basis @ self.moments.mixer.T
         # The combinations of the moments that no parameter can move.
-        self._excess = linalg.null_space(self.moments.slope.T)
+        self._excess = linalg.null_space(self.moments.minus_jacobian.T)
         self.notes = (
             "The symmetric-t and t rules invert each coefficient's studentized score, "
             "with the others solved again; the replicates are linear terms.",
@@ -180,7 +180,7 @@ class FMBPlan(Plan):
         if self._noise is not None:
             covs = self._noise.disturb(covs, streams.branch(1))
         extras = {"q": quadratic_forms(sums, covs)}
-        if isinstance(self.model, MomentModel):
+        if self.model.has_j_test:
             own = self.moments.rows.sum(axis=0)[None], self.moments.cov[None]
             extras |= j_extras(self._j(sums, covs), self._j(*own)[0], self.model.excess)
         params = self.model.params + sums @ self._influence.T

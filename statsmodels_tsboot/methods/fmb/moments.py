@@ -1,6 +1,6 @@
 """A model's moments as the fast moving-average bootstrap studentizes them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -9,48 +9,33 @@ from ...common.arrays import Array
 from ...longrun.covariance import lag_window_sum
 from ...longrun.windows import convolve
 from ...models.equations.base import Equations
-from ...models.moments.base import MomentModel
-from ...models.moments.refits import inverse_roots
-from ...models.moments.weight_matrix import Spread
-from ...numerics.linalg import gram, invert_definite, matvec, sandwich
+from ...numerics.linalg import (
+    gram,
+    inverse_roots,
+    invert_balanced,
+    matrix_roots,
+    matvec,
+    sandwich,
+)
 
 _CHUNK_ENTRIES = 2**19
-_NEGLIGIBLE = 1e-12
+NEGLIGIBLE = 1e-12
 # A flat-top estimate can be negative, so it is kept above this share of Smith's.
 _FLAT_TOP_FLOOR = 0.25
-
-
-def all_moments(model: Equations) -> tuple[Array, Array, Array]:
-    """Return the moments, minus the Jacobian of their sum, and their map to scores."""
-    if isinstance(model, MomentModel) and model.excess:
-        return model.chart.moments, model.slope, model.mixer
-    identity = np.eye(model.scores.shape[1])
-    return model.scores, identity, identity
 
 
 def quadratic_forms(sums: Array, covs: Array) -> Array:
     """Return each ``sum' inv(cov) sum``, with a generalised inverse where singular."""
     covs = np.broadcast_to(covs, (*sums.shape, sums.shape[1]))
     with np.errstate(all="ignore"):
-        size = np.einsum("bjj->b", covs) / max(sums.shape[1], 1)
-        inverses = invert_definite(covs / size[:, None, None])
-        forms = (sums * matvec(inverses, sums)).sum(axis=1) / size
-    singular = np.isnan(forms) & np.isfinite(size)
+        forms = (sums * matvec(invert_balanced(covs), sums)).sum(axis=1)
+    singular = np.isnan(forms) & np.isfinite(np.einsum("bjj->b", covs))
     if singular.any():
-        inverses = np.linalg.pinv(covs[singular], _NEGLIGIBLE, hermitian=True)
+        inverses = np.linalg.pinv(covs[singular], NEGLIGIBLE, hermitian=True)
         forms[singular] = (sums[singular] * matvec(inverses, sums[singular])).sum(
             axis=1
         )
     return forms
-
-
-def roots(covs: Array) -> tuple[Array, Array]:
-    """Return symmetric square roots and their inverses; tiny variances are raised."""
-    values, vectors = np.linalg.eigh(covs)
-    floor = _NEGLIGIBLE * values[..., -1:] + np.finfo(float).tiny
-    sizes = np.sqrt(np.maximum(values, floor))[..., None, :]
-    back = np.swapaxes(vectors, -1, -2)
-    return vectors * sizes @ back, vectors / sizes @ back
 
 
 class SmoothedMoments:
@@ -58,7 +43,7 @@ class SmoothedMoments:
 
     Attributes
     ----------
-    rows, slope, mixer : ndarray
+    rows, minus_jacobian, mixer : ndarray
         As ``all_moments`` returns them.
     cov : ndarray
         The covariance of the summed moments at the estimate.
@@ -72,7 +57,7 @@ class SmoothedMoments:
         lag_weights: Array | None = None,
     ) -> None:
         self.model, self.under_null = model, under_null
-        self.rows, self.slope, self.mixer = all_moments(model)
+        self.rows, self.minus_jacobian, self.mixer = model.all_moments()
         self._window, self._lag_weights = window / np.linalg.norm(window), lag_weights
         self.cov = self.covariance(self.rows[None])[0]
 
@@ -86,16 +71,14 @@ class SmoothedMoments:
         """Whether the scores have a derivative, unlike those of a quantile."""
         if self.model.is_linear:
             return True
-        step = 1e-3 * self.model.spread() * np.cos(np.arange(len(self.step_cov)))
+        step = 1e-3 * self.model.typical_error() * np.cos(np.arange(len(self.step_cov)))
         ahead, behind = self.score_sums(np.array([step, 2 * step]))
         return not np.linalg.norm(ahead - behind - step) > 0.5 * np.linalg.norm(step)
 
     @cached_property
-    def _reweighting(self) -> Spread | None:
-        model = self.model
-        if model.is_linear or not (isinstance(model, MomentModel) and self.under_null):
-            return None
-        return model.recipe.spread
+    def _reweighting(self) -> Callable[[Array], Array] | None:
+        is_fixed = self.model.is_linear or not self.under_null
+        return None if is_fixed else self.model.reweighting()
 
     @property
     def is_reweighted(self) -> bool:
@@ -114,7 +97,7 @@ class SmoothedMoments:
 
     def information(self) -> Array:
         """Return half the Hessian of ``distances`` at the estimate."""
-        return gram(self._weighted(self.rows[None])[1][0] @ self.slope)
+        return gram(self._weighted(self.rows[None])[1][0] @ self.minus_jacobian)
 
     def distances(self, steps: Array) -> Array:
         """Return the recentred objective, with the fit's weights made at each step."""
@@ -130,7 +113,7 @@ class SmoothedMoments:
     ) -> tuple[Array, Array]:
         """Return sums and covariances of the combinations that reject ``points``.
 
-        They are the weighted slopes ``along`` each section, with the secant in place
+        They are the weighted Jacobians ``along`` each section, with the secant in place
         of the tangent in the point's own direction.
         """
         sums, covs = np.empty(points.shape), np.empty((*points.shape, points.shape[1]))
@@ -139,10 +122,12 @@ class SmoothedMoments:
         with np.errstate(all="ignore"):
             for part, rows in self._rows_at(steps):
                 falls, weights = self._weighted(rows)
-                slopes = self.slope @ along[part]
-                surprise = falls - matvec(slopes, points[part])
-                slopes += surprise[:, :, None] * duals[part, None]
-                rows = (rows - self.rows.mean(axis=0)) @ (gram(weights) @ slopes)
+                minus_jacobians = self.minus_jacobian @ along[part]
+                surprise = falls - matvec(minus_jacobians, points[part])
+                minus_jacobians += surprise[:, :, None] * duals[part, None]
+                rows = (rows - self.rows.mean(axis=0)) @ (
+                    gram(weights) @ minus_jacobians
+                )
                 sums[part], covs[part] = rows.sum(axis=1), self.covariance(rows)
         return sums, covs
 
@@ -162,19 +147,17 @@ class SmoothedMoments:
             rows - rows.mean(axis=1, keepdims=True), self._lag_weights
         )
         usable = np.isfinite(smith + flat).all(axis=(1, 2))
-        root, inverse = roots(smith[usable])
+        root, inverse = matrix_roots(smith[usable], NEGLIGIBLE)
         values, vectors = np.linalg.eigh(sandwich(inverse, flat[usable]))
         factor = root @ vectors * np.sqrt(np.maximum(values, _FLAT_TOP_FLOOR))[:, None]
         smith[usable] = factor @ np.swapaxes(factor, 1, 2)
         return smith
 
     def _rows_at(self, steps: Array) -> Iterator[tuple[slice, Array]]:
-        model, size = self.model, max(1, _CHUNK_ENTRIES // self.rows.size)
-        at = model.scores_at
-        if isinstance(model, MomentModel) and model.excess:
-            at = model.chart.at
+        size = max(1, _CHUNK_ENTRIES // self.rows.size)
         for start in range(0, len(steps), size):
-            yield slice(start, start + size), at(steps[start : start + size])
+            part = slice(start, start + size)
+            yield part, self.model.moments_at(steps[part])
 
     def score_sums(self, steps: Array) -> Array:
         """Return the summed scores, zero at the estimate; NaN outside the space."""

@@ -15,10 +15,10 @@ from ...common.options import choose, count
 from ...common.streams import Streams
 from ...longrun.prewhitened import prewhitened_sum
 from ...models.base import Estimator, Refit
-from ...models.series_refits import SeriesView
+from ...models.series_refits import SeriesRefitter
 from ...numerics.autoregression import CRITERIA, select_order
 from ..base import Method, Plan
-from ..weights.multipliers import law_name
+from .innovations import check_innovations
 from .plan import PathPlan, Process
 from .processes import CALIBRATION_SEED
 
@@ -49,6 +49,7 @@ class _RecentredPlan(PathPlan):
 class GeneratingMethod(Method):
     """A method that draws series from a fitted process with a number of lags."""
 
+    draws_whole_rows = True
     criterion: ClassVar[str]
     lowest_order: ClassVar[int]
     # Whether the process has exactly the mean of the series that it was fitted to.
@@ -68,7 +69,7 @@ class GeneratingMethod(Method):
 
     @classmethod
     def supports(cls, model: Estimator) -> bool:
-        return model.has_error_view or model.has_data_view
+        return model.refits_on_errors or model.refits_on_data
 
     @abstractmethod
     def process(self, series: Array) -> Process:
@@ -98,19 +99,23 @@ class GeneratingMethod(Method):
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
         on = self._target(model)
-        view = model.data_view(refit) if on == "data" else model.error_view(refit)
-        series = view.series
+        refitter = (
+            model.refitter_on_data(refit)
+            if on == "data"
+            else model.refitter_on_errors(refit)
+        )
+        series = refitter.series
         if on == "errors":
-            series = (series - series.mean(axis=0)) * view.inflation
+            series = (series - series.mean(axis=0)) * refitter.inflation
         method = replace(self.resolve(series), on=on)
         process = method.process(series)
         if on == "data":
             repeats = min(math.ceil(_LONG_PATH / len(series)), _MOST_REPEATS)
-            stacks = _stacks(process, view, repeats)
-            truth = _average([view.limit(paths) for paths in stacks])
+            stacks = _stacks(process, refitter, repeats)
+            truth = _average([refitter.limit(paths) for paths in stacks])
         else:
-            truth = method._truth_for_errors(model, view, process)
-        plan = _RecentredPlan(model, method, view, process, truth, prewhitened_sum)
+            truth = method._truth_for_errors(model, refitter, process)
+        plan = _RecentredPlan(model, method, refitter, process, truth, prewhitened_sum)
         plan.notes += method.remarks(series)
         if not isinstance(self.order, int):
             rule = (self.order or self.criterion).upper()
@@ -120,7 +125,7 @@ class GeneratingMethod(Method):
         return plan
 
     def _target(self, model: Estimator) -> str:
-        has = {"errors": model.has_error_view, "data": model.has_data_view}
+        has = {"errors": model.refits_on_errors, "data": model.refits_on_data}
         other = "data" if self.on == "errors" else "errors"
         if self.on is not None and not has[self.on]:
             raise UnsupportedError(
@@ -129,49 +134,55 @@ class GeneratingMethod(Method):
             )
         if self.on is not None or not all(has.values()):
             return self.on or ("errors" if has["errors"] else "data")
-        if _is_static(model.error_view(None)):
+        if _is_static(model.refitter_on_errors(None)):
             return "errors"
         try:
-            model.data_view(None)
+            model.refitter_on_data(None)
         except UnsupportedError:  # as when the data are not stationary
             return "errors"
         return "data"
 
     def _truth_for_errors(
-        self, model: Estimator, view: SeriesView, process: Process
+        self, model: Estimator, refitter: SeriesRefitter, process: Process
     ) -> Array:
         """Allow for errors whose mean is not zero, or that lags of y correlate with."""
-        is_static = _is_static(model.error_view(None))
+        is_static = _is_static(model.refitter_on_errors(None))
         if self.keeps_mean and (is_static or self.order == 0):
             return model.params
         shuffler, values = np.random.default_rng(CALIBRATION_SEED), []
-        for paths in _stacks(process, view, 1):
+        for paths in _stacks(process, refitter, 1):
             mean = paths.mean(axis=(0, 1))
             if is_static:
                 level = np.tile(mean, (1, paths.shape[1], 1))
-                values.append(view.estimate(level, None).params[0])
+                values.append(refitter.estimate(level, None).params[0])
                 continue
             # Shuffled errors leave the estimator its small-sample bias and no other.
             shuffled = paths.take(shuffler.permutation(paths.shape[1]), axis=1) - mean
-            pair = [view.estimate(errors, None).params for errors in (paths, shuffled)]
+            pair = [
+                refitter.estimate(errors, None).params for errors in (paths, shuffled)
+            ]
             values.append(model.params + _average(pair[0] - pair[1]))
         return _average(values)
 
 
-def _is_static(view: SeriesView) -> bool:
+def _is_static(refitter: SeriesRefitter) -> bool:
     """Tell whether the estimate is linear in the errors, as with fixed regressors."""
-    probe = np.random.default_rng(CALIBRATION_SEED).permutation(view.series)
+    probe = np.random.default_rng(CALIBRATION_SEED).permutation(refitter.series)
     with np.errstate(all="ignore"):
-        up, down, far = view.estimate(np.stack([probe, -probe, 3 * probe]), None).params
+        up, down, far = refitter.estimate(
+            np.stack([probe, -probe, 3 * probe]), None
+        ).params
         tolerance = 1e-7 * np.abs(up - down) + 1e-12 * np.abs(up)
         return bool((np.abs(far + down - 2 * up) <= tolerance).all())
 
 
-def _stacks(process: Process, view: SeriesView, repeats: int) -> Iterator[Array]:
+def _stacks(
+    process: Process, refitter: SeriesRefitter, repeats: int
+) -> Iterator[Array]:
     """Draw equal stacks of calibration paths, each ``repeats`` samples long."""
-    nobs = len(view.series)
+    nobs = len(refitter.series)
     samples = np.clip(_CALIBRATION_ROWS // nobs, _FEWEST_SAMPLES, _MOST_SAMPLES)
-    stacks = min(math.ceil(samples * view.cost / _STACK_ENTRIES), samples)
+    stacks = min(math.ceil(samples * refitter.cost / _STACK_ENTRIES), samples)
     size, length = math.ceil(samples / (stacks * repeats)), nobs * repeats
     for start in range(0, stacks * size, size):
         streams = Streams(CALIBRATION_SEED, start, start + size, length, (1,))
@@ -199,17 +210,8 @@ class InnovationMethod(GeneratingMethod):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.innovations is not None:
-            aliases = {"independent": "iid"}
-            kind = choose(self.innovations, ("iid", "wild"), "innovations", aliases)
-            self._normalise(innovations=kind)
-        if self.weights is not None:
-            self._normalise(weights=law_name(self.weights))
-            if self.innovations == "iid":
-                raise UnsupportedError(
-                    "weights is the law of wild multipliers, so it needs "
-                    "innovations='wild'; got innovations='iid'."
-                )
+        kinds = ("iid", "wild")
+        self._normalise(**check_innovations(self.innovations, self.weights, kinds))
 
     def resolve(self, series: Array) -> Self:
         method = super().resolve(series)

@@ -15,7 +15,7 @@ from ...common.streams import Streams
 from ...numerics.autoregression import Autoregression, lagged
 from ...numerics.kernel_regression import log_kernel
 from ...numerics.linalg import gram, symmetric_roots
-from ...numerics.neighbours import Cells
+from ...numerics.neighbours import Neighbourhoods
 from .plan import Process
 
 _STEPS_A_DRAW = 64
@@ -35,7 +35,7 @@ class _Neighbours(ABC):
     most_cells: int
 
     def __init__(self, states: Array) -> None:
-        self.cells = Cells(states, self.most_cells)
+        self.cells = Neighbourhoods(states, self.most_cells)
 
     def _weigh(self, points: Array) -> tuple[Array, Array]:
         weights = log_kernel(points, self.cells.centres)

@@ -6,7 +6,7 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.streams import Streams
 from ...models.base import Estimator
-from ...models.series_refits import Meat, SeriesView
+from ...models.series_refits import Meat, SeriesRefitter
 from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife
 
@@ -36,28 +36,33 @@ class PathPlan(Plan):
         self,
         model: Estimator,
         method: Method,
-        view: SeriesView,
+        refitter: SeriesRefitter,
         process: Process,
         truth: Array,
         meat: Meat,
     ) -> None:
-        self.model, self.method, self.view, self.process = model, method, view, process
+        self.model, self.method, self.refitter, self.process = (
+            model,
+            method,
+            refitter,
+            process,
+        )
         self.truth, self.meat = truth, meat
-        self.refit, self.can_studentize = view.refit, view.can_studentize
-        self.notes = view.notes
+        self.refit, self.can_studentize = refitter.refit, refitter.can_studentize
+        self.notes = refitter.notes
 
     def cost(self, studentize: bool) -> int:
-        return max(self.view.cost, self.process.cost(len(self.view.series)))
+        return max(self.refitter.cost, self.process.cost(len(self.refitter.series)))
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
-        paths = self.process.paths(streams, len(self.view.series))
-        return self.view.estimate(paths, self.meat if studentize else None)
+        paths = self.process.paths(streams, len(self.refitter.series))
+        return self.refitter.estimate(paths, self.meat if studentize else None)
 
     def centre(self, batch: Batch) -> Array:
         return self.truth
 
     def covariance(self) -> Array:
-        return self.view.covariance(self.meat)
+        return self.refitter.covariance(self.meat)
 
     def jackknife(self) -> Array:
         return block_jackknife(self.model, round(self.model.nobs ** (1 / 3)))

@@ -5,16 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError
-from ...common.options import choose
 from ...common.streams import Streams
 from ...models.base import Estimator, Refit
 from ...numerics.linalg import gram
 from ..base import Method, Plan
-from ..weights.multipliers import LAWS, law_name
+from ..weights.multipliers import LAWS
+from .innovations import check_innovations
 from .plan import PathPlan, Process
-
-_ALIASES = {"independent": "iid", "normal": "gaussian"}
 
 
 class Resampled(Process):
@@ -66,6 +63,7 @@ class Residual(Method):
         The law of wild multipliers; by default ``"rademacher"``.
     """
 
+    draws_whole_rows = True
     name = "residual"
     title = "Residual bootstrap"
 
@@ -73,25 +71,16 @@ class Residual(Method):
     weights: str | None = None
 
     def __post_init__(self) -> None:
-        if self.innovations is not None:
-            kinds = ("iid", "wild", "gaussian")
-            kind = choose(self.innovations, kinds, "innovations", _ALIASES)
-            self._normalise(innovations=kind)
-        if self.weights is not None:
-            self._normalise(weights=law_name(self.weights))
-            if self.innovations not in (None, "wild"):
-                raise UnsupportedError(
-                    "weights is the law of wild multipliers, so it needs "
-                    f"innovations='wild'; got innovations={self.innovations!r}."
-                )
+        kinds = ("iid", "wild", "gaussian")
+        self._normalise(**check_innovations(self.innovations, self.weights, kinds))
 
     @classmethod
     def supports(cls, model: Estimator) -> bool:
-        return model.has_error_view
+        return model.refits_on_errors
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
-        view = model.error_view(refit)
-        residuals = view.series * view.inflation
+        refitter = model.refitter_on_errors(refit)
+        residuals = refitter.series * refitter.inflation
         kind = self.innovations or ("wild" if self.weights else "iid")
         process: Process
         if kind == "wild":
@@ -102,4 +91,6 @@ class Residual(Method):
             method = replace(self, innovations=kind)
             process = Resampled(residuals) if kind == "iid" else Gaussian(residuals)
         pool = process.residuals if isinstance(process, Resampled) else residuals
-        return PathPlan(model, method, view, process, view.limit(pool[None]), gram)
+        return PathPlan(
+            model, method, refitter, process, refitter.limit(pool[None]), gram
+        )

@@ -7,8 +7,8 @@ from ...models.weighting import Draw, Weighting
 from .row_sums import counts, gather, pick_sums
 
 
-class SpanWeighting(Weighting):
-    """A weighting whose draws are ``Spans``."""
+class BlockWeighting(Weighting):
+    """A weighting whose draws are ``BlockDraw``."""
 
     whole_rows = True
 
@@ -18,7 +18,7 @@ class SpanWeighting(Weighting):
         return table
 
 
-class Spans(Draw):
+class BlockDraw(Draw):
     """Runs of rows, each given by a start and a length; they wrap at the end."""
 
     def __init__(self, weighting: Weighting, starts: Array, lengths: Array) -> None:
@@ -55,7 +55,7 @@ class Spans(Draw):
         return (rows + np.arange(rows.shape[1])) % self.weighting.nobs
 
 
-class ScaledSpans(Spans):
+class ScaledBlockDraw(BlockDraw):
     """Runs that fill less than the sample, weighted up to make good the difference."""
 
     def __init__(self, weighting: Weighting, starts: Array, lengths: Array) -> None:
@@ -73,24 +73,24 @@ class ScaledSpans(Spans):
 
 
 class MovingSums(Draw):
-    """The resamples of ``spans``, with every run of ``width`` of their rows a piece.
+    """The resamples of ``blocks``, with every run of ``width`` of their rows a piece.
 
     The spread of these pieces is the Bartlett estimate with that bandwidth, on the
     rows in the order drawn.
     """
 
-    def __init__(self, spans: Spans, width: int) -> None:
-        self.weighting, self.size = spans.weighting, spans.size
-        self._spans, self._width = spans, width
+    def __init__(self, blocks: BlockDraw, width: int) -> None:
+        self.weighting, self.size = blocks.weighting, blocks.size
+        self._blocks, self._width = blocks, width
 
     def weights(self) -> Array:
-        return self._spans.weights()
+        return self._blocks.weights()
 
     def sums(self, table: Array) -> Array:
-        return self._spans.sums(table)
+        return self._blocks.sums(table)
 
     def rows(self) -> Array:
-        return self._spans.rows()
+        return self._blocks.rows()
 
     def piece_sums(self, table: Array) -> Array:
         rows, width = self.rows(), self._width

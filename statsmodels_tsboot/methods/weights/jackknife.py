@@ -7,23 +7,23 @@ import numpy as np
 from ...common.arrays import Array, finite_rows
 from ...common.streams import Streams
 from ...models.base import Estimator
-from .block_sums import Spans, SpanWeighting
+from .block_sums import BlockDraw, BlockWeighting
 
 _MOST_BLOCKS = 1000
 _BATCH_ENTRIES = 2**21
 
 
-class _Deletions(SpanWeighting):
+class _Deletions(BlockWeighting):
     """Replicate j keeps every row outside block j."""
 
     def __init__(self, nobs: int, length: int) -> None:
         super().__init__(nobs, 2, length)
         self.length = length
 
-    def draw(self, streams: Streams) -> Spans:
+    def draw(self, streams: Streams) -> BlockDraw:
         cut = np.arange(streams.start, streams.stop)[:, None] * self.length
         starts = np.hstack([np.zeros_like(cut), cut + self.length])
-        return Spans(self, starts, np.hstack([cut, self.nobs - cut - self.length]))
+        return BlockDraw(self, starts, np.hstack([cut, self.nobs - cut - self.length]))
 
     def covariance(self, series: Array) -> Array:
         raise NotImplementedError("deletions are not random")

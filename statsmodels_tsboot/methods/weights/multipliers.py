@@ -83,7 +83,7 @@ class Multipliers(Weighting):
     def perturbed(
         self, shocks: Array, at_estimate: Array, at_replicates: Array
     ) -> Array:
-        """Return the scores of each replicate's own world, at its own estimate."""
+        """Return the scores of each replicate's own sample, at its own estimate."""
         scores = (self.spread(shocks) - 1)[:, None, :] * at_estimate.T
         scores += np.swapaxes(at_replicates, -1, -2)
         return np.swapaxes(scores, -1, -2)

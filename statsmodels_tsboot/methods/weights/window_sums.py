@@ -14,8 +14,17 @@ from .row_sums import counts, gather, pick_sums
 class Windows(Weighting):
     """``pieces`` copies of a window, scaled so that inner rows have mean weight 1.
 
-    With ``overhang``, a window can be centred on any row and loses what lies outside
-    the sample; without, it always fits inside.
+    Parameters
+    ----------
+    nobs : int
+        The number of rows.
+    window : ndarray
+        The weights that one copy gives to consecutive rows.
+    pieces : int
+        The number of copies in a replicate, each placed at random.
+    overhang : bool
+        Whether a window can be centred on any row, and loses what lies outside the
+        sample. If not, it always fits inside.
     """
 
     def __init__(self, nobs: int, window: Array, pieces: int, overhang: bool) -> None:

@@ -9,13 +9,13 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.vector_ar.var_model import VAR
 
 from .arima.adapter import from_sarimax
-from .autoreg import Autoregression
+from .autoreg import AutoRegAdapter
 from .state_space import MarkovSwitching, StateSpace
-from .var import VectorAutoregression
+from .var import VARAdapter
 
 ADAPTERS: dict[type, Any] = {
-    AutoReg: Autoregression,
-    VAR: VectorAutoregression,
+    AutoReg: AutoRegAdapter,
+    VAR: VARAdapter,
     SARIMAX: from_sarimax,
     MLEModel: StateSpace,
     markov_switching.MarkovSwitching: MarkovSwitching,

@@ -13,10 +13,10 @@ from ..regression.lags import Lags
 from ..regression.least_squares import LeastSquares
 from .base import Forecaster
 from .future import future_values
-from .linear import LinearForecaster, LinearRecursion
+from .linear import LinearDynamicModel, LinearForecaster
 
 
-class Autoregression(LinearRecursion, LeastSquares):
+class AutoRegAdapter(LinearDynamicModel, LeastSquares):
     """A model of the AutoReg family."""
 
     def __init__(self, fit: Any) -> None:
@@ -27,7 +27,7 @@ class Autoregression(LinearRecursion, LeastSquares):
         origin = replace(origin, intercepts=tuple(map(int, constants)))
         super().__init__(origin, flat_params(fit), endog, exog)
         self.lags = _read_lags(model)
-        self.has_data_view = not self.lags.differenced
+        self.refits_on_data = not self.lags.differenced
         response = origin.response
         self.series_names = (response[2:] if self.lags.differenced else response,)
         self._read_innovations()

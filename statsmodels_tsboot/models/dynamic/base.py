@@ -23,7 +23,7 @@ class Forecaster(ABC):
         """Return the forecast errors that future innovations cause at the estimate."""
 
 
-class Recursive(Estimator):
+class DynamicModel(Estimator):
     """A model that explains series by their own past and by innovations.
 
     Methods take parameters with a row a replicate.
@@ -40,7 +40,7 @@ class Recursive(Estimator):
         Whether a thousand refits on generated series take seconds.
     """
 
-    has_error_view = has_quick_paths = True
+    is_dynamic = refits_on_errors = has_quick_paths = True
     series_names: tuple[str, ...]
     innovations: Array
     innovation_cov: Array

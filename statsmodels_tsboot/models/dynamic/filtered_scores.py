@@ -54,7 +54,9 @@ class FilteredTerms(ScoreModel):
         size, width = shift.shape
         steps, converged = maximise(objective, size, width, self.difference)
         steps = self._settle(steps)
-        converged &= np.linalg.norm(steps, axis=1) < _FARTHEST * max(1, self.spread())
+        converged &= np.linalg.norm(steps, axis=1) < _FARTHEST * max(
+            1, self.typical_error()
+        )
         bread = self.invert(self.evaluate(steps, weights)[1])
         bread[np.isnan(bread[:, 0, 0])] = np.eye(width)  # flat, as at a unit root
         steps[~converged] = np.nan

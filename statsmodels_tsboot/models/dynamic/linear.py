@@ -6,18 +6,17 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.batch import Batch
-from ...numerics.autoregression import largest_roots
+from ...numerics.autoregression import largest_roots, propagate
 from ...numerics.linalg import gram
 from ..base import Refit, Refitter
 from ..equations.base import Equations
-from ..regression.lags import propagate
 from ..regression.series_refits import Regression, RegressionData, RegressionErrors
-from ..series_refits import INNOVATION_COV, SeriesView
+from ..series_refits import INNOVATION_COV, SeriesRefitter
 from ..weighting import Draw, Weighting
-from .base import Forecaster, Recursive
+from .base import DynamicModel, Forecaster
 
 
-class LinearRecursion(Recursive, Equations):
+class LinearDynamicModel(DynamicModel, Equations):
     """A regression on lags of its own dependent variables."""
 
     regression: Regression
@@ -40,10 +39,10 @@ class LinearRecursion(Recursive, Equations):
         impulses[:, :, 0] = np.eye(width)[:, None]
         return np.stack([propagate(matrices, one) for one in impulses], axis=-1)
 
-    def error_view(self, refit: Refit | None) -> SeriesView:
+    def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         return RegressionErrors(self.regression, refit)
 
-    def data_view(self, refit: Refit | None) -> SeriesView:
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return RegressionData(self.regression, refit)
 
     def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
@@ -56,7 +55,9 @@ class LinearRecursion(Recursive, Equations):
 class _WithCovariance(Refitter):
     """Also weights the innovations' squares, which orthogonal responses depend on."""
 
-    def __init__(self, inner: Refitter, model: Recursive, weighting: Weighting) -> None:
+    def __init__(
+        self, inner: Refitter, model: DynamicModel, weighting: Weighting
+    ) -> None:
         self._inner, self._cov, self.cost = inner, model.innovation_cov, inner.cost
         errors = model.innovations
         squares = (errors[:, :, None] * errors[:, None]).reshape(len(errors), -1)
@@ -79,14 +80,14 @@ class _WithCovariance(Refitter):
     def recentre(self) -> None:
         self._inner.recentre()
 
-    def use_expected_slope(self) -> None:
-        self._inner.use_expected_slope()
+    def use_expected_information(self) -> None:
+        self._inner.use_expected_information()
 
 
 class LinearForecaster(Forecaster):
     """Forecasts from the future rows of the regressors, with zeros for the lags."""
 
-    def __init__(self, model: LinearRecursion, exog: Array) -> None:
+    def __init__(self, model: LinearDynamicModel, exog: Array) -> None:
         own, self._model = model.regression, model
         past = own.endog[-len(own.lags.weights) :]
         history = np.vstack([past, np.zeros((len(exog), past.shape[1]))])

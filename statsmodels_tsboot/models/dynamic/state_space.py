@@ -49,7 +49,7 @@ class StateSpace(FilteredTerms, GenericLikelihood):
 
     def __init__(self, fit: Any) -> None:
         check_converged(fit)
-        self._recipe, params = uncompiled(detached(fit.model)), flat_params(fit)
+        self._template, params = uncompiled(detached(fit.model)), flat_params(fit)
         self._burn = max(
             getattr(fit, name, 0) for name in ("loglikelihood_burn", "nobs_diffuse")
         )
@@ -62,12 +62,12 @@ class StateSpace(FilteredTerms, GenericLikelihood):
 
     def _release(self) -> None:
         """Undo settings of the user's that would hide some terms or parameters."""
-        self._recipe._has_fixed_params = False
-        self._recipe.ssm.set_conserve_memory(0)
+        self._template._has_fixed_params = False
+        self._template.ssm.set_conserve_memory(0)
 
     def _working_copy(self) -> "StateSpace":
         working = copy.copy(self)
-        working._model = copy.deepcopy(self._recipe)
+        working._model = copy.deepcopy(self._template)
         return working
 
     def _run(self, params: Array) -> Array:

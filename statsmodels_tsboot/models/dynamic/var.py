@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
 from ...numerics.linalg import WeightedGram, invert_definite
-from ..base import Origin, Refit, Refitter
+from ..base import FitInfo, Refit, Refitter
 from ..equations.refits import NewtonRefitter
 from ..equations.single_index import orthonormal_basis
 from ..fits import describe, has_pandas_data
@@ -20,13 +20,13 @@ from ..rescaling import warn_of_rescaling
 from ..weighting import Weighting
 from .base import Forecaster
 from .future import future_values
-from .linear import LinearForecaster, LinearRecursion
+from .linear import LinearDynamicModel, LinearForecaster
 
 
-class VectorAutoregression(LinearRecursion):
+class VARAdapter(LinearDynamicModel):
     """A VAR. Its parameters run through the equations for each regressor in turn."""
 
-    is_linear = has_data_view = True
+    is_linear = refits_on_data = True
 
     def __init__(self, fit: Any) -> None:
         coefs, exog = np.array(fit.params, float), np.array(fit.endog_lagged, float)
@@ -74,7 +74,7 @@ class VectorAutoregression(LinearRecursion):
         scores = self._design[:, :, None] * self._errors_at(steps)[:, :, None]
         return scores.reshape(len(steps), self.nobs, -1)
 
-    def slopes(self, first: Array, second: Array) -> Array:
+    def row_information(self, first: Array, second: Array) -> Array:
         design, width = self._design, self._width
         is_same = first % width == second % width
         return design[:, first // width] * design[:, second // width] * is_same
@@ -87,11 +87,11 @@ class VectorAutoregression(LinearRecursion):
         return weights @ self.scores, np.kron(self._gram(weights), np.eye(self._width))
 
     def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
-        gradient, slope = self.start(weights)
-        return gradient - (slope @ steps[:, :, None])[:, :, 0], slope
+        gradient, information = self.start(weights)
+        return gradient - (information @ steps[:, :, None])[:, :, 0], information
 
-    def invert(self, slopes: Array) -> Array:
-        shared = slopes[:, :: self._width, :: self._width]
+    def invert(self, information: Array) -> Array:
+        shared = information[:, :: self._width, :: self._width]
         return np.kron(invert_definite(shared), np.eye(self._width))
 
     def evaluation_cost(self) -> int:
@@ -100,7 +100,8 @@ class VectorAutoregression(LinearRecursion):
     def _refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
         if refit == "linear" or weighting.wild:
             return super()._refitter(weighting, refit)
-        return NewtonRefitter(self, weighting, 1)  # a table of slopes is mostly zeros
+        # A table of the rows' information would be mostly zeros.
+        return NewtonRefitter(self, weighting, 1)
 
     def forecaster(self, fit: Any, steps: int, exog: Any, fixed: Any) -> Forecaster:
         future_values(fixed, None, steps, "fixed")
@@ -112,7 +113,7 @@ class VectorAutoregression(LinearRecursion):
         return LinearForecaster(self, np.hstack([known, lags]))
 
 
-def _describe(fit: Any, nobs: int) -> Origin:
+def _describe(fit: Any, nobs: int) -> FitInfo:
     keys = tuple(product(fit.exog_names, fit.names))
     labels = Labels(
         tuple(f"{equation}_{regressor}" for regressor, equation in keys),

@@ -5,11 +5,11 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...numerics.linalg import sandwich
-from ..series_refits import Meat, SeriesView
+from ..series_refits import Meat, SeriesRefitter
 from .base import Equations
 
 
-class LinearisedView(SeriesView):
+class LinearisedRefitter(SeriesRefitter):
     """One Newton step on new residuals, which for least squares is the exact refit.
 
     Where the scores are regressors times a residual, the regressors stay fixed.

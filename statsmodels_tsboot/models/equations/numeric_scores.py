@@ -8,7 +8,7 @@ from scipy import linalg
 from ...common.arrays import Array
 from ...numerics.linalg import invert_general, matvec
 from ...numerics.newton import Solution, find_roots
-from ..base import Origin
+from ..base import FitInfo
 from ..checks import (
     check_root,
     check_size,
@@ -22,13 +22,13 @@ DIFFERENCE = 2e-3
 
 
 class ScoreModel(Equations):
-    """Equations known only through their values, with slopes by differences.
+    """Equations known only through their values, with information by differences.
 
     A subclass gives ``directional_scores``, and calls this constructor last.
     """
 
     def __init__(
-        self, origin: Origin, params: Array, fixed: Array | None = None
+        self, origin: FitInfo, params: Array, fixed: Array | None = None
     ) -> None:
         self.origin, self.params = origin, params
         with np.errstate(all="ignore"):
@@ -99,38 +99,44 @@ class ScoreModel(Equations):
         expected = np.empty(0)
         for is_last in (False, True):
             scores = self.directional_scores(self.params[None], self._directions)[0]
-            row_slopes = self._row_slopes(self._directions)
-            slope = row_slopes.sum(axis=0)
-            if not np.isfinite(slope).all() or np.linalg.cond(slope) > 1e12:
+            by_row = self._differentiate(self._directions)
+            information = by_row.sum(axis=0)
+            if not np.isfinite(information).all() or np.linalg.cond(information) > 1e12:
                 raise _not_a_maximum()
             if not is_last:
-                influence = np.linalg.solve(slope, (scores - scores.mean(axis=0)).T).T
+                influence = np.linalg.solve(
+                    information, (scores - scores.mean(axis=0)).T
+                ).T
                 _, values, axes = np.linalg.svd(influence, full_matrices=False)
                 # A row with a parameter to itself has no influence to go by.
                 values = np.maximum(values, 0.01 * np.median(values))
                 change = axes.T * values
                 self._directions = self._directions @ change
-                expected = change.T @ slope @ change
-        self._check_smooth(np.abs(np.linalg.eigvals(np.linalg.solve(expected, slope))))
-        scale = np.sqrt(np.abs(np.outer(np.diag(slope), np.diag(slope))))
-        self.is_symmetric = bool((np.abs(slope - slope.T) <= 1e-3 * scale).all())
+                expected = change.T @ information @ change
+        self._check_smooth(
+            np.abs(np.linalg.eigvals(np.linalg.solve(expected, information)))
+        )
+        scale = np.sqrt(np.abs(np.outer(np.diag(information), np.diag(information))))
+        self.is_symmetric = bool(
+            (np.abs(information - information.T) <= 1e-3 * scale).all()
+        )
         if self.is_symmetric:
-            slope = (slope + slope.T) / 2
-            row_slopes = (row_slopes + row_slopes.transpose(0, 2, 1)) / 2
-            if np.linalg.eigvalsh(slope)[0] <= 0:
+            information = (information + information.T) / 2
+            by_row = (by_row + by_row.transpose(0, 2, 1)) / 2
+            if np.linalg.eigvalsh(information)[0] <= 0:
                 raise _not_a_maximum()
-            right = self._mixer = np.linalg.inv(linalg.cholesky(slope))
+            right = self._mixer = np.linalg.inv(linalg.cholesky(information))
         else:
-            right, self._mixer = np.eye(len(slope)), np.linalg.inv(slope).T
+            right, self._mixer = np.eye(len(information)), np.linalg.inv(information).T
         self.basis = self._directions @ right
-        self.row_slopes = self._mixer.T @ row_slopes @ right
+        self._row_information = self._mixer.T @ by_row @ right
         self.leftover = scores.mean(axis=0) @ self._mixer
         self.scores = scores @ self._mixer - self.leftover
 
     def _check_smooth(self, ratios: Array) -> None:
-        """Judge the ratios of slopes found with differences of two sizes."""
+        """Judge the ratios of information found with differences of two sizes."""
 
-    def _row_slopes(self, directions: Array) -> Array:
+    def _differentiate(self, directions: Array) -> Array:
         columns = []
         for step in DIFFERENCE * directions.T:
             points = np.array([self.params - step, self.params + step])
@@ -146,11 +152,11 @@ class ScoreModel(Equations):
         scores = self.directional_scores(params, self._directions)
         return scores @ self._mixer - self.leftover
 
-    def slopes(self, first: Array, second: Array) -> Array:
-        return self.row_slopes[:, first, second]
+    def row_information(self, first: Array, second: Array) -> Array:
+        return self._row_information[:, first, second]
 
     def start(self, weights: Array) -> tuple[Array, Array]:
-        return weights @ self.scores, np.tensordot(weights, self.row_slopes, 1)
+        return weights @ self.scores, np.tensordot(weights, self._row_information, 1)
 
     def gradient(self, steps: Array, weights: Array) -> Array:
         """Return the weighted sum of scores at each step."""
@@ -159,13 +165,13 @@ class ScoreModel(Equations):
         return sums @ self._mixer - weights.sum(axis=1)[:, None] * self.leftover
 
     def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
-        gradient, size = self.gradient(steps, weights), 1e-4 * self.spread()
+        gradient, size = self.gradient(steps, weights), 1e-4 * self.typical_error()
         shifts = size * np.eye(steps.shape[1])
         falls = [gradient - self.gradient(steps + s, weights) for s in shifts]
-        slope = np.stack(falls, axis=-1) / size
+        information = np.stack(falls, axis=-1) / size
         if self.is_symmetric:
-            slope = (slope + slope.transpose(0, 2, 1)) / 2
-        return gradient, slope
+            information = (information + information.transpose(0, 2, 1)) / 2
+        return gradient, information
 
     def solve(self, weights: Array, shift: Array, count: int | None) -> Solution:
         if count is not None:
@@ -176,16 +182,16 @@ class ScoreModel(Equations):
 
         # Broyden's method is cheap. A last Newton step confirms that it found an
         # optimum, and Newton's method takes over wherever it did not.
-        gradient, slope = self.start(weights)
-        gradient[np.isnan(self.invert(slope)[:, 0, 0])] = np.nan
-        tolerance = 1e-5 * self.spread()
+        gradient, information = self.start(weights)
+        gradient[np.isnan(self.invert(information)[:, 0, 0])] = np.nan
+        tolerance = 1e-5 * self.typical_error()
         solution = find_roots(
-            evaluate, gradient + shift, slope, invert_general, tolerance
+            evaluate, gradient + shift, information, invert_general, tolerance
         )
         found = np.flatnonzero(np.isfinite(solution.steps[:, 0]))
         if found.size:
-            gradient, slope = self.evaluate(solution.steps[found], weights[found])
-            solution.bread[found] = self.invert(slope)
+            gradient, information = self.evaluate(solution.steps[found], weights[found])
+            solution.bread[found] = self.invert(information)
             last = matvec(solution.bread[found], gradient + shift[found])
             last[np.linalg.norm(last, axis=1) > 100 * tolerance] = np.nan
             solution.steps[found] += last

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +12,7 @@ from ...numerics.linalg import gram, matvec, pair_positions, sandwich
 from ...numerics.newton import Solution
 from ..base import Refitter
 from ..weighting import Draw, Weighting
-
-if TYPE_CHECKING:
-    from .base import Equations
+from .system import EquationSystem
 
 _LARGEST_TABLE = 80_000_000
 _COLUMN_GROUP_ENTRIES = 2**21
@@ -47,7 +44,7 @@ class EquationsRefitter(Refitter):
     ``offset`` is added to every replicate's summed scores, to recentre them.
     """
 
-    def __init__(self, model: "Equations", weighting: Weighting) -> None:
+    def __init__(self, model: EquationSystem, weighting: Weighting) -> None:
         self.model, self.weighting = model, weighting
         self.width = model.scores.shape[1]
         self.offset = np.zeros(self.width)
@@ -98,18 +95,18 @@ class EquationsRefitter(Refitter):
 
 
 class LinearRefitter(EquationsRefitter):
-    """One Newton step with a fixed slope: a weighted sum of the influence function."""
+    """One Newton step with fixed information: a weighted sum of influences."""
 
-    def __init__(self, model: "Equations", weighting: Weighting) -> None:
+    def __init__(self, model: EquationSystem, weighting: Weighting) -> None:
         super().__init__(model, weighting)
         self.bread = np.eye(self.width)
         self._table = _tabulate(weighting, (self.width, lambda at: model.scores[:, at]))
 
-    def use_expected_slope(self) -> None:
+    def use_expected_information(self) -> None:
         expected = self.weighting.mean_weights()
         if expected is not None:
-            slope = self.model.start(expected[None])[1]
-            self.bread = self.model.invert(slope)[0]
+            information = self.model.start(expected[None])[1]
+            self.bread = self.model.invert(information)[0]
 
     def solve(self, draw: Draw) -> Solution:
         return self._solution(draw.sums(self._table))
@@ -140,12 +137,12 @@ class LinearRefitter(EquationsRefitter):
 
 
 class OneStepRefitter(EquationsRefitter):
-    """One Newton step with each replicate's own slope; exact for least squares.
+    """One Newton step with each replicate's own information; exact for least squares.
 
-    The rows' scores and slopes are windowed once, so no resample is ever built.
+    The rows' scores and information are windowed once, so no resample is ever built.
     """
 
-    def __init__(self, model: "Equations", weighting: Weighting) -> None:
+    def __init__(self, model: EquationSystem, weighting: Weighting) -> None:
         super().__init__(model, weighting)
         width = self.width
         if model.is_symmetric:
@@ -157,13 +154,13 @@ class OneStepRefitter(EquationsRefitter):
         self._table = _tabulate(
             weighting,
             (width, lambda at: model.scores[:, at]),
-            (len(first), lambda at: model.slopes(first[at], second[at])),
+            (len(first), lambda at: model.row_information(first[at], second[at])),
         )
         self.cost += 4 * width**2
 
     @staticmethod
-    def fits_in_memory(model: "Equations") -> bool:
-        """Tell whether the table of windowed slopes is small enough to keep."""
+    def fits_in_memory(model: EquationSystem) -> bool:
+        """Tell whether the table of windowed information is small enough to keep."""
         width = model.scores.shape[1]
         return model.nobs * width * (width + 3) // 2 <= _LARGEST_TABLE
 
@@ -177,13 +174,13 @@ class OneStepRefitter(EquationsRefitter):
     def solve_for(self, weights: Array) -> Solution:
         return self._solution(*self.model.start(weights))
 
-    def _solution(self, gradient: Array, slope: Array) -> Solution:
-        bread = self.model.invert(slope)
+    def _solution(self, gradient: Array, information: Array) -> Solution:
+        bread = self.model.invert(information)
         steps = matvec(bread, gradient + self.offset)
         return Solution(steps, bread, np.isnan(bread[:, 0, 0]))
 
     def meat(self, draw: Draw, solution: Solution) -> Array:
-        # At the new estimate, a piece's score falls by its slope times the step.
+        # At the new estimate, a piece's score falls by its information times the step.
         own = np.arange(self.width)
         mixer = np.zeros((draw.size, self._table.shape[1], self.width))
         mixer[:, own, own] = 1.0
@@ -195,7 +192,7 @@ class NewtonRefitter(EquationsRefitter):
     """Iteration on explicit weights: ``count`` Newton steps, or to convergence."""
 
     def __init__(
-        self, model: "Equations", weighting: Weighting, count: int | None
+        self, model: EquationSystem, weighting: Weighting, count: int | None
     ) -> None:
         super().__init__(model, weighting)
         self._count = count

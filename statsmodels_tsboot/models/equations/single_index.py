@@ -8,16 +8,19 @@ from scipy import linalg
 
 from ...common.arrays import Array
 from ...numerics.linalg import WeightedGram
-from ..base import Origin
+from ..base import FitInfo
 from ..checks import check_size, collinear_error
 from ..fits import free_directions
 from ..optimum import check_leverage
-from .base import Equations, ResidualForm
+from .base import Equations
+from .system import ResidualForm
 
 _RANK_TOLERANCE = 1e-12
 
 
-def orthonormal_basis(exog: Array, origin: Origin, fixed: Array | None = None) -> Array:
+def orthonormal_basis(
+    exog: Array, origin: FitInfo, fixed: Array | None = None
+) -> Array:
     """Return free directions N for which ``exog @ N`` has orthonormal columns."""
     norms = np.sqrt(np.einsum("tk,tk->k", exog, exog))
     if not np.isfinite(norms).all():
@@ -47,21 +50,23 @@ class IndexModel(Equations):
     """
 
     def __init__(
-        self, origin: Origin, params: Array, exog: Array, fixed: Array | None = None
+        self, origin: FitInfo, params: Array, exog: Array, fixed: Array | None = None
     ) -> None:
         self.origin, self.params = origin, params
         self.residual, self.curvature = self.terms(np.zeros(len(exog)))
         basis = orthonormal_basis(exog, origin, fixed)
         design = exog @ basis
-        slope = (design.T * self.curvature) @ design
-        values = np.linalg.eigvalsh(slope) if np.isfinite(slope).all() else [0.0]
+        information = (design.T * self.curvature) @ design
+        values = (
+            np.linalg.eigvalsh(information) if np.isfinite(information).all() else [0.0]
+        )
         if values[0] <= 1e-11 * values[-1] or values[-1] <= 0:
             raise ValueError(
                 "The Hessian at the estimate is singular or not negative definite, as "
                 "when an outcome is perfectly separated or the fit has not converged. "
                 "Drop the regressor that separates the outcome, or fit again."
             )
-        whitener = np.linalg.inv(linalg.cholesky(slope))
+        whitener = np.linalg.inv(linalg.cholesky(information))
         self._set_coordinates(basis @ whitener, design @ whitener)
 
     def _set_coordinates(self, basis: Array, design: Array) -> None:
@@ -95,7 +100,7 @@ class IndexModel(Equations):
         scores -= self.leftover[:, None]
         return scores.transpose(0, 2, 1)
 
-    def slopes(self, first: Array, second: Array) -> Array:
+    def row_information(self, first: Array, second: Array) -> Array:
         products = self.design[:, first]
         products *= self.design[:, second]
         products *= self.curvature[:, None]
@@ -103,8 +108,8 @@ class IndexModel(Equations):
 
     def start(self, weights: Array) -> tuple[Array, Array]:
         if len(weights) == 1:
-            slope = (self.design.T * (weights * self.curvature)) @ self.design
-            return weights @ self.scores, slope[None]
+            information = (self.design.T * (weights * self.curvature)) @ self.design
+            return weights @ self.scores, information[None]
         return weights @ self.scores, self.gram(weights * self.curvature)
 
     def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
@@ -113,16 +118,16 @@ class IndexModel(Equations):
     def sum_terms(
         self, weights: Array, residuals: Array, curvatures: Array
     ) -> tuple[Array, Array]:
-        """Return the weighted gradient and slope of given residuals and curvatures."""
+        """Sum given residuals and curvatures into a gradient and its information."""
         gradient = (weights * residuals) @ self.design
-        slope = self.gram(weights * curvatures)
+        information = self.gram(weights * curvatures)
         # A row left out of a resample may be outside the model's range, harmlessly.
-        broken = np.flatnonzero(~np.isfinite(gradient[:, 0] + slope[:, 0, 0]))
+        broken = np.flatnonzero(~np.isfinite(gradient[:, 0] + information[:, 0, 0]))
         if broken.size:
             used = weights[broken]
             terms = (
                 np.where(used != 0, x[broken], 0.0) for x in (residuals, curvatures)
             )
             gradient[broken] = (used * next(terms)) @ self.design
-            slope[broken] = self.gram(used * next(terms))
-        return gradient - weights.sum(axis=1)[:, None] * self.leftover, slope
+            information[broken] = self.gram(used * next(terms))
+        return gradient - weights.sum(axis=1)[:, None] * self.leftover, information

@@ -91,7 +91,7 @@ class GenericScores(ScoreModel):
             super()._check_root()
 
     def _check_smooth(self, ratios: Array) -> None:
-        # At a kink, differences find a slope as steep or as flat as chance has it.
+        # At a kink, differences find a Hessian as steep or as flat as chance has it.
         if ratios.min() < 1 / 3 or ratios.max() > 3:
             raise ValueError(
                 "The likelihood is not smooth at the estimate, so it has no Hessian "

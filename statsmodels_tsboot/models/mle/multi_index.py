@@ -10,7 +10,7 @@ from scipy import special
 
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
-from ..base import Origin
+from ..base import FitInfo
 from ..checks import check_converged, warn_of_boundary
 from ..equations.numeric_scores import ScoreModel
 from ..equations.single_index import orthonormal_basis
@@ -38,8 +38,8 @@ class MultiIndexModel(ScoreModel):
         self.designs = self._prepare(model)
         origin = self._describe(fit)
         if self.exog.shape[1]:
-            slopes = Labels(origin.labels.names[: self.exog.shape[1]])
-            orthonormal_basis(self.exog, replace(origin, labels=slopes))
+            information = Labels(origin.labels.names[: self.exog.shape[1]])
+            orthonormal_basis(self.exog, replace(origin, labels=information))
         super().__init__(origin, params, self._fixed(fit, origin))
 
     def _check_root(self) -> None:
@@ -54,10 +54,10 @@ class MultiIndexModel(ScoreModel):
     def factors(self, indices: list[Array]) -> list[Array]:
         """Return the log-likelihood's derivative in each index."""
 
-    def _describe(self, fit: Any) -> Origin:
+    def _describe(self, fit: Any) -> FitInfo:
         return describe(fit, len(self.endog))
 
-    def _fixed(self, fit: Any, origin: Origin) -> Array | None:
+    def _fixed(self, fit: Any, origin: FitInfo) -> Array | None:
         return restrictions(fit)
 
     def _constant(self) -> Array:
@@ -97,7 +97,7 @@ class NegativeBinomial(MultiIndexModel):
             [self.exog] if self.kind == "geometric" else [self.exog, self._constant()]
         )
 
-    def _fixed(self, fit: Any, origin: Origin) -> Array | None:
+    def _fixed(self, fit: Any, origin: FitInfo) -> Array | None:
         params = flat_params(fit)
         excess = params[-1] * (self.endog.mean() if self.kind == "nb2" else 1.0)
         if self.kind == "geometric" or excess > 1e-3:
@@ -126,7 +126,7 @@ class NegativeBinomial(MultiIndexModel):
         return {} if self.kind == "geometric" else {"negative alpha": params[:, -1] < 0}
 
 
-class Multinomial(MultiIndexModel):
+class MNLogitAdapter(MultiIndexModel):
     """The multinomial logit, with a column of parameters for each outcome but one."""
 
     def _prepare(self, model: Any) -> list[Array]:
@@ -137,7 +137,7 @@ class Multinomial(MultiIndexModel):
             )
         return [self.exog] * (model.J - 1)
 
-    def _describe(self, fit: Any) -> Origin:
+    def _describe(self, fit: Any) -> FitInfo:
         model, width = fit.model, self.exog.shape[1]
         outcomes = [str(model._ynames_map[j]) for j in range(1, model.J)]
         keys = tuple((y, x) for y in outcomes for x in model.exog_names)

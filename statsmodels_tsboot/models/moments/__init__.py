@@ -5,7 +5,7 @@ from typing import Any
 from statsmodels.sandbox.regression.gmm import GMM, IV2SLS
 
 from ...gel import GEL
-from .gel import Tilted
-from .gmm import Generalised, TwoStage
+from .gel import GELAdapter
+from .gmm import GMMAdapter, IV2SLSAdapter
 
-ADAPTERS: dict[type, Any] = {IV2SLS: TwoStage, GMM: Generalised, GEL: Tilted}
+ADAPTERS: dict[type, Any] = {IV2SLS: IV2SLSAdapter, GMM: GMMAdapter, GEL: GELAdapter}

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...gel.estimation import Statistics
 from ...longrun.bandwidth import autocovariances
+from ...numerics.linalg import inverse_root
 from ..checks import check_converged
 from .base import MomentModel
 from .gmm import locate
-from .refits import inverse_root
-from .weight_matrix import Recipe, Spread
+from .weight_matrix import MomentCovariance, WeightMatrixRule
 
 
-class Tilted(MomentModel):
+class GELAdapter(MomentModel):
     """A GEL fit, which to first order is GMM with efficient weights."""
 
     def __init__(self, fit: Any) -> None:
@@ -24,9 +24,9 @@ class Tilted(MomentModel):
         super().__init__(origin, chart, inverse_root(statistics.spread))
         self.j_statistic = statistics.j
 
-    def read_recipe(self) -> Recipe:
+    def read_weight_rule(self) -> WeightMatrixRule:
         window, lag_weights = self._criterion.window, np.ones(1)
         if window is not None:
             lag_weights = autocovariances(window, len(window) - 1)
-        spread = Spread(lag_weights / lag_weights[0])
-        return Recipe(self.root, None, spread, 1, criterion=self._criterion)
+        spread = MomentCovariance(lag_weights / lag_weights[0])
+        return WeightMatrixRule(self.root, None, spread, 1, criterion=self._criterion)

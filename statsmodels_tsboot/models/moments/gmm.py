@@ -15,20 +15,20 @@ from statsmodels.stats.sandwich_covariance import weights_bartlett
 
 from ...common.arrays import Array
 from ...gel.conditions import Chart, Conditions, LinearConditions, conditions_of
-from ..base import Origin
+from ...numerics.linalg import correlation_axes, inverse_root
+from ..base import FitInfo
 from ..checks import check_root
 from ..fits import describe, detached, flat_params, read_labels
 from ..optimum import check_optimum
 from .base import MomentModel
-from .refits import inverse_root
-from .weight_matrix import Recipe, Spread
+from .weight_matrix import MomentCovariance, WeightMatrixRule
 
 _DEFAULT_STEPS, _MOST_STEPS = 10, 30
 # Distances between estimates, in standard errors.
 _SAME, _NEAR = 1e-4, 0.05
 
 
-def locate(fit: Any, conditions: Conditions) -> tuple[Origin, Chart]:
+def locate(fit: Any, conditions: Conditions) -> tuple[FitInfo, Chart]:
     """Describe a fit, and chart its moments about the estimate."""
     labels = read_labels(fit)
     chart = Chart(conditions, flat_params(fit), labels.names)
@@ -45,7 +45,7 @@ def _whitened_instruments(chart: Chart) -> Array | None:
     return whitened if np.isfinite(inverse_root(whitened.T @ whitened)).all() else None
 
 
-class TwoStage(MomentModel):
+class IV2SLSAdapter(MomentModel):
     """An IV2SLS fit. Its J statistic is Sargan's."""
 
     def __init__(self, fit: Any) -> None:
@@ -57,11 +57,11 @@ class TwoStage(MomentModel):
         super().__init__(origin, chart, np.eye(chart.moments.shape[1]))
         check_optimum(self, self.leftover)
 
-    def read_recipe(self) -> Recipe:
-        return Recipe(self.root, self._instruments)
+    def read_weight_rule(self) -> WeightMatrixRule:
+        return WeightMatrixRule(self.root, self._instruments)
 
 
-class Generalised(MomentModel):
+class GMMAdapter(MomentModel):
     """A fit of GMM, IVGMM, LinearIVGMM, NonlinearIVGMM or a subclass."""
 
     def __init__(self, fit: Any) -> None:
@@ -80,7 +80,7 @@ class Generalised(MomentModel):
             self._check_converged()
 
     def _check_converged(self) -> None:
-        distance = np.abs(self.nobs * self.leftover).max() / self.spread()
+        distance = np.abs(self.nobs * self.leftover).max() / self.typical_error()
         if distance > 1:
             raise ValueError(
                 "The fit did not converge: one more step would move the estimate by "
@@ -93,7 +93,7 @@ class Generalised(MomentModel):
         """Tell whether the estimate minimises the objective whose weights move too."""
         if not (self._may_be_cue and self.excess):
             return False
-        spread = Spread(np.ones(1), self._centring)  # whatever was asked for
+        spread = MomentCovariance(np.ones(1), self._centring)  # whatever was asked for
         zero = np.zeros(len(self.params))
         if np.abs(self._mismatch(spread, zero)).max() > 1e-2:
             return False
@@ -107,23 +107,25 @@ class Generalised(MomentModel):
             np.linalg.norm(gradient) < self.nobs * np.linalg.norm(self.leftover)
         )
 
-    def _mismatch(self, spread: Spread, step: Array) -> Array:
+    def _mismatch(self, spread: MomentCovariance, step: Array) -> Array:
         """Compare the fit's weight matrix with the one estimated at a step."""
         product = self.root @ spread(self.chart.at(step[None]))[0] @ self.root.T
         return np.nan_to_num(product - np.eye(len(product)), nan=1e3).ravel()
 
-    def read_recipe(self) -> Recipe:
+    def read_weight_rule(self) -> WeightMatrixRule:
         if self._is_continuously_updated():
-            spread = Spread(np.ones(1), self._centring)
-            return Recipe(self.root, None, spread, 1, is_continuous=True)
+            spread = MomentCovariance(np.ones(1), self._centring)
+            return WeightMatrixRule(self.root, None, spread, 1, is_continuous=True)
         if self._instruments is not None:
             weighted = self._instruments @ self.root.T
             products = weighted.T @ weighted
             if np.allclose(products / products[0, 0], np.eye(len(products)), atol=1e-6):
-                return Recipe(self.root, self._instruments / np.sqrt(products[0, 0]))
+                return WeightMatrixRule(
+                    self.root, self._instruments / np.sqrt(products[0, 0])
+                )
         previous = self._previous_estimate()
         if previous is None:
-            return Recipe(self.root)
+            return WeightMatrixRule(self.root)
         is_still = bool(np.linalg.norm(previous) < _SAME)
         for first in self._first_steps():
             updates = self._count_updates(first.first, previous)
@@ -138,7 +140,7 @@ class Generalised(MomentModel):
                 )
         # The first weights were the user's own; the last ones stand in for them.
         updates = _DEFAULT_STEPS - 1 if is_still else 1
-        return Recipe(self.root, None, self._spread, updates, is_still)
+        return WeightMatrixRule(self.root, None, self._spread, updates, is_still)
 
     def _previous_estimate(self) -> Array | None:
         """Find the step at which the weight matrix was estimated, if it was."""
@@ -153,14 +155,14 @@ class Generalised(MomentModel):
                 return found.x
         return None
 
-    def _first_steps(self) -> list[Recipe]:
+    def _first_steps(self) -> list[WeightMatrixRule]:
         """List the usual first steps, the model's default leading."""
         identity = np.eye(len(self.chart.whitener))
-        steps = [Recipe(_root(identity, self.chart))]
+        steps = [WeightMatrixRule(_root(identity, self.chart))]
         if self._instruments is not None:
             root = inverse_root(self._instruments.T @ self._instruments)
             place = 0 if self._starts_with_instruments else 1
-            steps.insert(place, Recipe(root, self._instruments))
+            steps.insert(place, WeightMatrixRule(root, self._instruments))
         return steps
 
     def _count_updates(self, root: Array, previous: Array) -> int:
@@ -182,7 +184,7 @@ class Generalised(MomentModel):
         root = root / np.linalg.norm(root, 2)
         if self.is_linear:
             target = root @ self.chart.moments.sum(axis=0)
-            return np.linalg.lstsq(root @ self.slope, target, rcond=None)[0]
+            return np.linalg.lstsq(root @ self.minus_jacobian, target, rcond=None)[0]
         return optimize.least_squares(
             lambda step: root @ self.chart.at(step[None])[0].sum(axis=0),
             start,
@@ -192,9 +194,7 @@ class Generalised(MomentModel):
 
 def _root(weights: Array, chart: Chart) -> Array:
     """Return a square root, for the summed and whitened moments, of a weight matrix."""
-    sizes = np.sqrt(np.abs(np.diag(weights)))
-    sizes[sizes == 0] = 1.0
-    values, vectors = np.linalg.eigh((weights + weights.T) / 2 / sizes / sizes[:, None])
+    sizes, values, vectors = correlation_axes((weights + weights.T) / 2)
     root = np.sqrt(np.maximum(values, 0.0))[:, None] * vectors.T * sizes
     return np.linalg.qr(root @ chart.colour.T, mode="r") / np.sqrt(len(chart.moments))
 
@@ -209,7 +209,7 @@ def _read_centring(model: Any, chart: Chart) -> Array:
     return np.outer(chart.colour.mean(axis=1), chart.whitener.sum(axis=0))
 
 
-def _read_spread(fit: Any, nobs: int, centring: Array) -> Spread | None:
+def _read_spread(fit: Any, nobs: int, centring: Array) -> MomentCovariance | None:
     """Return the fit's estimator of the moments' covariance, if it is a usual one."""
     method, options = fit.options_other["weights_method"], dict(fit.wargs)
     is_own = type(fit.model).calc_weightmatrix is not GMM.calc_weightmatrix
@@ -224,4 +224,6 @@ def _read_spread(fit: Any, nobs: int, centring: Array) -> Spread | None:
         lost = options.get("ddof", 0)
         lost = fit.model.k_params if lost == "k_params" else lost
         weights = np.array([nobs / (nobs - lost)])
-    return Spread(weights, centring if options.get("centered", True) else None)
+    return MomentCovariance(
+        weights, centring if options.get("centered", True) else None
+    )

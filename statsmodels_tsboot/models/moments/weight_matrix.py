@@ -7,10 +7,11 @@ import numpy as np
 from ...common.arrays import Array
 from ...gel.saddle import TITLES, Criterion
 from ...longrun.covariance import lag_window_sum
+from ...numerics.linalg import gram, invert_definite
 
 
 @dataclass(frozen=True)
-class Spread:
+class MomentCovariance:
     """A kernel estimate of the covariance of the summed moments.
 
     Attributes
@@ -36,7 +37,7 @@ class Spread:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class WeightMatrixRule:
     """The steps of an estimator, in the whitened moments' coordinates.
 
     Attributes
@@ -59,7 +60,7 @@ class Recipe:
 
     first: Array
     instruments: Array | None = None
-    spread: Spread | None = None
+    spread: MomentCovariance | None = None
     updates: int = 0
     is_iterated: bool = False
     is_continuous: bool = False
@@ -83,3 +84,19 @@ class Recipe:
         steps = f"{'up to ' * self.is_iterated}{self.updates + 1} GMM steps"
         kind = f"HAC weight matrix ({lags} lags)" if lags else "weight matrix"
         return f"repeats {steps}, estimating the {kind} again"
+
+
+def projections(roots: Array, minus_jacobians: Array) -> Array:
+    """Return the maps from summed moments to GMM steps; NaN where singular."""
+    weighted = roots @ minus_jacobians
+    usable = np.isfinite(invert_definite(gram(minus_jacobians))[:, 0, 0])
+    usable &= np.isfinite(weighted).all(axis=(1, 2))
+    weighted[~usable] = np.eye(*weighted.shape[1:])
+    # A first step's weight matrix can be too badly scaled for normal equations.
+    factor, triangle = np.linalg.qr(weighted)
+    pivots = np.abs(np.einsum("bjj->bj", triangle))
+    usable &= pivots.min(axis=1) > 1e-14 * pivots.max(axis=1)
+    triangle[~usable] = np.eye(triangle.shape[1])
+    maps = np.linalg.solve(triangle, np.swapaxes(factor, 1, 2)) @ roots
+    maps[~usable] = np.nan
+    return maps

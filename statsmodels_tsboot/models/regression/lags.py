@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import signal
 
 from ...common.arrays import Array
 
@@ -66,28 +65,6 @@ class Lags:
             regressors[:, column, lag + 1 :] += (
                 weight * changes[:, variable, : -lag - 1]
             )
-
-
-def propagate(matrices: Array, shocks: Array) -> Array:
-    """Run ``y_t = sum_l y_{t-l} matrices[l - 1] + shocks_t`` from a past of zeros.
-
-    ``shocks`` is replicates by rows by series. ``matrices`` may have a leading axis
-    too, with an autoregression a replicate.
-    """
-    order, width = matrices.shape[-3:-1]
-    if width == 1 and matrices.ndim == 3:
-        return signal.lfilter([1.0], np.r_[1.0, -matrices.ravel()], shocks, axis=1)
-    size, length = shocks.shape[:2]
-    stacked = matrices[..., ::-1, :, :].reshape(
-        *matrices.shape[:-3], order * width, width
-    )
-    values = np.concatenate([np.zeros((size, order, width)), shocks], axis=1)
-    for t in range(length):
-        past = values[:, t : t + order].reshape(size, order * width)
-        values[:, t + order] += (
-            past @ stacked if stacked.ndim == 2 else (past[:, None] @ stacked)[:, 0]
-        )
-    return values[:, order:]
 
 
 def find_lags(endog: Array, exog: Array) -> Lags:

@@ -9,11 +9,11 @@ from statsmodels.regression.linear_model import OLS, WLS
 
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError, warn
-from ..base import Origin, Refit
-from ..equations.base import Null
+from ..base import FitInfo, Refit
 from ..equations.single_index import IndexModel, orthonormal_basis
+from ..equations.system import Null
 from ..fits import describe, flat_params, restrictions
-from ..series_refits import SeriesView
+from ..series_refits import SeriesRefitter
 from .lags import Lags, find_lags
 from .series_refits import Regression, RegressionData, RegressionErrors
 
@@ -26,11 +26,11 @@ class LeastSquares(IndexModel):
     arithmetic.
     """
 
-    is_linear = has_error_view = has_data_view = True
+    is_linear = can_impose_null = refits_on_errors = refits_on_data = True
 
     def __init__(
         self,
-        origin: Origin,
+        origin: FitInfo,
         params: Array,
         endog: Array,
         exog: Array,
@@ -94,7 +94,7 @@ class LeastSquares(IndexModel):
 
     @cached_property
     def regression(self) -> Regression:
-        """The data and the estimate, as the views need them."""
+        """The data and the estimate, as refits on new series need them."""
         (endog, exog), lags, scale = self._data, self.lags, None
         if self._raw is not None and self._weights is not None:
             (endog, exog), scale = self._raw, np.sqrt(self._weights)
@@ -109,10 +109,31 @@ class LeastSquares(IndexModel):
         coefs, names = self.params[:, None], self.origin.labels.names
         return Regression(endog[:, None], exog, coefs, self.basis, lags, names, scale)
 
-    def error_view(self, refit: Refit | None) -> SeriesView:
+    @property
+    def has_own_lags(self) -> bool:
+        try:
+            return self.regression.lags.columns.size > 0
+        except UnsupportedError:
+            return False
+
+    def under_null(self, matrix: Array, values: Array) -> "LeastSquares":
+        rows = matrix @ self.basis
+        sizes = np.linalg.norm(rows, axis=1)
+        inverse = np.linalg.pinv(rows / sizes[:, None])
+        step = inverse @ ((values - matrix @ self.params) / sizes)
+        null = copy.copy(self)
+        vars(null).pop("regression", None)  # cached, and tied to the old estimate
+        null.params = self.params + self.basis @ step
+        null.residual = self.residual - self.design @ step
+        null.scores = self.design * null.residual[:, None]
+        null.leftover = np.zeros_like(step)
+        null.null = Null(self, np.eye(len(step)) - inverse @ (rows / sizes[:, None]))
+        return null
+
+    def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         return RegressionErrors(self.regression, refit)
 
-    def data_view(self, refit: Refit | None) -> SeriesView:
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return RegressionData(self.regression, refit)
 
 
@@ -146,22 +167,3 @@ def _before_whitening(model: Any) -> tuple[tuple[Array, Array] | None, Array | N
     if isinstance(model, WLS):
         return raw, np.broadcast_to(np.asarray(model.weights, float), len(raw[0]))
     return raw, 1 / model.sigma if np.ndim(model.sigma) == 1 else None
-
-
-def under_null(model: LeastSquares, matrix: Array, values: Array) -> LeastSquares:
-    """Return the model as it would be if ``matrix @ params = values`` were its truth.
-
-    Its estimate and residuals are the restricted ones, but refits stay unrestricted.
-    """
-    rows = matrix @ model.basis
-    sizes = np.linalg.norm(rows, axis=1)
-    inverse = np.linalg.pinv(rows / sizes[:, None])
-    step = inverse @ ((values - matrix @ model.params) / sizes)
-    null = copy.copy(model)
-    vars(null).pop("regression", None)  # cached, and tied to the old estimate
-    null.params = model.params + model.basis @ step
-    null.residual = model.residual - model.design @ step
-    null.scores = model.design * null.residual[:, None]
-    null.leftover = np.zeros_like(step)
-    null.null = Null(model, np.eye(len(step)) - inverse @ (rows / sizes[:, None]))
-    return null

@@ -20,8 +20,8 @@ _MOST_ITERATIONS = 60
 class Quantile(IndexModel):
     """A QuantReg fit.
 
-    The slope is Powell's (1991) kernel estimate, at the fit's own bandwidth. Unlike
-    statsmodels' single sparsity, it allows the errors' density to vary with x.
+    The information is Powell's (1991) kernel estimate, at the fit's own bandwidth.
+    Unlike statsmodels' single sparsity, it allows the errors' density to vary with x.
     """
 
     def __init__(self, fit: Any) -> None:
@@ -52,7 +52,7 @@ class Quantile(IndexModel):
             (errors * (self.level - (errors < 0))).sum()
             for errors in (self.errors, self.errors - self.design @ step)
         )
-        if loss - best > 0.1 * self.spread() ** 2:
+        if loss - best > 0.1 * self.typical_error() ** 2:
             check_optimum(self, step / self.nobs)
 
     def terms(self, change: Array) -> tuple[Array, Array]:
@@ -79,7 +79,7 @@ class Quantile(IndexModel):
             return super().solve(weights, shift, count)
         weights = np.maximum(weights, 0.0)  # an FFT leaves zeros slightly negative
         steps, singular = self._interior_point(weights)
-        # The kernel slope is too noisy to estimate again in each replicate.
+        # The kernel information is too noisy to estimate again in each replicate.
         bread = np.eye(steps.shape[1]) * self.nobs / weights.sum(axis=1)[:, None, None]
         return Solution(steps, bread, singular)
 
@@ -125,11 +125,13 @@ class Quantile(IndexModel):
         """Take one predictor-corrector step in place; return the mean duality gap."""
         design, total = self.design, weights.sum(axis=1, keepdims=True)
         damping = 1 / (under / low + over / high)
-        slope = self.gram(weights * damping)
-        slope += (
-            1e-14 * np.einsum("bjj->b", slope)[:, None, None] * np.eye(slope.shape[1])
+        information = self.gram(weights * damping)
+        information += (
+            1e-14
+            * np.einsum("bjj->b", information)[:, None, None]
+            * np.eye(information.shape[1])
         )
-        bread = np.linalg.inv(slope)
+        bread = np.linalg.inv(information)
 
         def direction(at_low: Array | float, at_high: Array | float) -> list[Array]:
             pull = over - under + at_low / low - at_high / high

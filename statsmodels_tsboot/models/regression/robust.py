@@ -67,15 +67,15 @@ class Robust(IndexModel):
             return super().solve(weights, shift, count)
         steps, scales = np.zeros(shift.shape), np.full((len(shift), 1), self.scale)
         singular = np.zeros(len(shift), dtype=bool)
-        active, tolerance = np.arange(len(shift)), 1e-7 * self.spread()
+        active, tolerance = np.arange(len(shift)), 1e-7 * self.typical_error()
         for _ in range(_MOST_ITERATIONS):
             errors, used = self.errors - steps[active] @ self.design.T, weights[active]
             if self._estimate_scale is not None:
                 scales[active] = self._estimate_scale(errors, np.maximum(used, 0))
             # Reweighted least squares, as statsmodels iterates.
             damping = _each(self.norm.weights, errors / scales[active])
-            gradient, slope = self.sum_terms(used, damping * errors, damping)
-            step = matvec(invert_definite(slope), gradient + shift[active])
+            gradient, information = self.sum_terms(used, damping * errors, damping)
+            step = matvec(invert_definite(information), gradient + shift[active])
             singular[active] = np.isnan(step[:, 0])
             steps[active] += step
             active = active[np.linalg.norm(step, axis=1) >= tolerance]

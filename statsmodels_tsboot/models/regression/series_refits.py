@@ -8,10 +8,11 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import UnsupportedError
-from ...numerics.linalg import gram, invert_definite, sandwich
+from ...numerics.autoregression import propagate
+from ...numerics.linalg import gram, invert_scaled, sandwich
 from ..base import Refit
-from ..series_refits import INNOVATION_COV, Meat, SeriesView
-from .lags import Lags, find_lag, propagate
+from ..series_refits import INNOVATION_COV, Meat, SeriesRefitter
+from .lags import Lags, find_lag
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Regression:
         return columns * self.scale[: columns.shape[-1]]
 
 
-class _RegressionView(SeriesView):
+class _RegressionRefitter(SeriesRefitter):
     """Refits on regressors and errors that are replicates by columns by rows."""
 
     def __init__(self, regression: Regression, refit: Refit | None) -> None:
@@ -72,7 +73,7 @@ class _RegressionView(SeriesView):
         with np.errstate(all="ignore"):
             bread = np.eye(design.shape[1])[None]
             if self.refit != "linear":
-                bread = _invert(design @ design.transpose(0, 2, 1))
+                bread = invert_scaled(design @ design.transpose(0, 2, 1))
             steps = bread @ (design @ errors.transpose(0, 2, 1))
             params = (own.coefs + own.basis @ steps).reshape(len(errors), -1)
             errors = errors - steps.transpose(0, 2, 1) @ design
@@ -94,14 +95,7 @@ class _RegressionView(SeriesView):
         return self._sandwich(np.eye(len(design)), design[None], errors[None], meat)[0]
 
 
-def _invert(products: Array) -> Array:
-    """Invert cross-products, whose size an explosive path can change a great deal."""
-    sizes = np.sqrt(np.einsum("bjj->bj", products))
-    units = sizes[:, :, None] * sizes[:, None, :]
-    return invert_definite(products / units) / units
-
-
-class RegressionErrors(_RegressionView):
+class RegressionErrors(_RegressionRefitter):
     """New errors make a new dependent variable, and so new lags of it."""
 
     def __init__(self, regression: Regression, refit: Refit | None) -> None:
@@ -136,7 +130,7 @@ class RegressionErrors(_RegressionView):
         return self._regression.coefs.ravel()
 
 
-class RegressionData(_RegressionView):
+class RegressionData(_RegressionRefitter):
     """The dependent variables and the random regressors, each once and unlagged.
 
     Deterministic regressors stay fixed. What those other than the constant explain is

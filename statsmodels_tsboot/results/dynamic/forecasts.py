@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
-from ...common.options import probability, switch
+from ...common.options import count
 from ...common.streams import Streams
+from ...engine.settings import check_room
 from ...inference.distribution import Distribution
-from ...inference.simultaneous import envelope
-from ...models.dynamic.base import Forecaster, Recursive
+from ...inference.simultaneous import band
+from ...models.dynamic.base import DynamicModel, Forecaster
+from ...models.dynamic.future import timeline
+from ...models.fits import unwrap
+from ..estimates import Estimates
 from ..plots.bands import draw_forecasts
-from .replicates import Worlds
+from .replicates import DynamicReplicates, dynamic_model
 
 # Futures cost little beside refits, so each replicate gets several.
 FUTURES = 20_000
@@ -38,7 +42,7 @@ class ForecastResults:
     ) -> None:
         self._mean, self._futures, self._history = mean, futures, history
         self._index, self._is_labelled = index, is_labelled
-        self._check_enough = distribution.check_enough
+        self._distribution = distribution
 
     def _dress(self, values: Array, name: str) -> Any:
         frame = pd.DataFrame(values, self._index, self._history.columns, copy=True)
@@ -57,13 +61,8 @@ class ForecastResults:
         return self._dress(np.sqrt(np.mean(errors**2, axis=0)), "se_mean")
 
     def _bounds(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
-        alpha, curves = (
-            probability(alpha),
-            self._futures.reshape(len(self._futures), -1),
-        )
-        lower, upper = envelope(curves, alpha, switch(simultaneous, "simultaneous"))
-        self._check_enough(alpha, bool(np.isinf(lower).any()))
-        return lower.reshape(self._mean.shape), upper.reshape(self._mean.shape)
+        lower, upper = band(self._futures, alpha, simultaneous, self._distribution)
+        return lower, upper
 
     def conf_int(self, alpha: float = 0.05, *, simultaneous: bool = False) -> Any:
         """Return prediction intervals for the future observations.
@@ -126,7 +125,10 @@ class ForecastResults:
 
 
 def simulate_futures(
-    model: Recursive, forecaster: Forecaster, worlds: Worlds, seed: int
+    model: DynamicModel,
+    forecaster: Forecaster,
+    replicates: DynamicReplicates,
+    seed: int,
 ) -> tuple[Array, Array]:
     """Return the forecasts, and draws of the future whose quantiles bound it.
 
@@ -135,13 +137,34 @@ def simulate_futures(
     standard error, stands for ours (Pan and Politis, 2016).
     """
     mean, variance = forecaster.moments(model.params[None], model.innovation_cov[None])
-    copies = math.ceil(FUTURES / len(worlds.params))
-    means, variances = forecaster.moments(worlds.params, worlds.covs)
+    copies = math.ceil(FUTURES / len(replicates.params))
+    means, variances = forecaster.moments(replicates.params, replicates.covs)
     steps, width = mean.shape[1:]
-    pool = model.error_view(None)
+    pool = model.refitter_on_errors(None)
     shocks = (pool.series - pool.series.mean(axis=0)) * pool.inflation
     streams = Streams(seed, 0, len(means), steps * copies, _FUTURE_STREAM)
     rows = streams.integers(len(shocks), copies, steps).reshape(-1, steps)
     noise = forecaster.errors(shocks[rows]).reshape(len(means), copies, steps, width)
     errors = ((mean - means)[:, None] + noise) * np.sqrt(variance / variances)[:, None]
     return mean[0], mean + errors.reshape(-1, steps, width)
+
+
+def forecast(boot: Estimates, steps: int, exog: Any, fixed: Any) -> ForecastResults:
+    """Check the arguments of ``get_forecast``, and simulate."""
+    model, steps = dynamic_model(boot, "get_forecast()"), count(steps, "steps")
+    fit, names = unwrap(boot._fit), list(model.series_names)
+    futures = max(boot.reps, FUTURES) * steps * len(names)
+    check_room(6 * futures, f"steps={steps:,}", "Forecast fewer periods.")
+    replicates = DynamicReplicates.of(model, boot._distribution).with_valid_covs()
+    forecaster = model.forecaster(fit, steps, exog, fixed)
+    mean, draws = simulate_futures(model, forecaster, replicates, boot.seed)
+    index = timeline(fit.model, steps)
+    history = pd.DataFrame(fit.model.endog, index[:-steps], names, copy=True)
+    return ForecastResults(
+        mean,
+        draws,
+        history,
+        index[-steps:],
+        boot._labels.pandas,
+        boot._distribution,
+    )

@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
-from ...common.options import probability, switch
+from ...common.errors import UnsupportedError
+from ...common.options import count, switch
+from ...engine.settings import check_room
 from ...inference.distribution import Distribution
-from ...inference.simultaneous import envelope
-from ...models.dynamic.base import Recursive
+from ...inference.simultaneous import band
+from ...models.dynamic.base import DynamicModel
+from ..estimates import Estimates
 from ..plots.bands import draw_responses
+from .replicates import DynamicReplicates, dynamic_model
 
 
 class ImpulseResponses:
@@ -28,7 +32,7 @@ class ImpulseResponses:
         distribution: Distribution,
     ) -> None:
         self._estimate, self._replicates, self._names = estimate, replicates, names
-        self._check_enough = distribution.check_enough
+        self._distribution = distribution
 
     def _dress(self, values: Array) -> Array:
         return (values[..., 0, 0] if len(self._names) == 1 else values).copy()
@@ -47,12 +51,6 @@ class ImpulseResponses:
     def stderr(self) -> Array:
         """The standard deviation of the replicates' responses."""
         return self._dress(self._replicates.std(axis=0, ddof=1))
-
-    def _bounds(self, alpha: float, simultaneous: bool, curves: Array) -> Array:
-        alpha, flat = probability(alpha), curves.reshape(len(curves), -1)
-        bounds = np.array(envelope(flat, alpha, switch(simultaneous, "simultaneous")))
-        self._check_enough(alpha, bool(np.isinf(bounds).any()))
-        return bounds.reshape(2, *curves.shape[1:])
 
     def _positions(self, name: Any, what: str) -> list[int]:
         if name is None:
@@ -81,7 +79,7 @@ class ImpulseResponses:
         ndarray
             Shaped like ``irfs``, with a last axis of the lower and the upper bound.
         """
-        bounds = self._bounds(alpha, simultaneous, self._replicates)
+        bounds = band(self._replicates, alpha, simultaneous, self._distribution)
         return np.moveaxis(self._dress(bounds), 0, -1)
 
     def summary_frame(
@@ -114,7 +112,7 @@ class ImpulseResponses:
             np.moveaxis(values[..., rows, :][..., columns], -3, -1)
             for values in (self._estimate, self._replicates)
         )
-        bounds = self._bounds(alpha, simultaneous, curves)
+        bounds = band(curves, alpha, simultaneous, self._distribution)
         values = estimate, curves.std(axis=0, ddof=1), *bounds
         names = [[self._names[j] for j in chosen] for chosen in (rows, columns)]
         index = pd.MultiIndex.from_product(
@@ -161,7 +159,7 @@ class ImpulseResponses:
         return f"Bootstrap impulse responses\n{self.summary_frame()}"
 
 
-def without_bias(model: Recursive, replicates: Array) -> Array:
+def without_bias(model: DynamicModel, replicates: Array) -> Array:
     """Centre replicates on the bias-corrected estimate (Kilian, 1998).
 
     They carry the bias twice, the estimate's and their own. As there, a correction is
@@ -180,3 +178,39 @@ def without_bias(model: Recursive, replicates: Array) -> Array:
         if not pending.size:
             break
     return corrected
+
+
+def impulse_responses(
+    boot: Estimates, periods: int, orth: bool, cumulative: bool, bias_correct: bool
+) -> ImpulseResponses:
+    """Check the arguments of ``irf``, and compute the responses of each replicate."""
+    model, periods = dynamic_model(boot, "irf()"), count(periods, "periods", 0)
+    orth, cumulative = switch(orth, "orth"), switch(cumulative, "cumulative")
+    size = boot.reps * (periods + 1) * len(model.series_names) ** 2
+    check_room(6 * size, f"periods={periods:,}", "Use fewer periods.")
+    replicates = DynamicReplicates.of(model, boot._distribution)
+    if orth:
+        _check_covs_vary(boot, replicates)
+        replicates = replicates.with_valid_covs()
+    params = replicates.params
+    if switch(bias_correct, "bias_correct"):
+        params = without_bias(model, params)
+
+    def respond(params: Array, covs: Array) -> Array:
+        values = model.responses(params, periods)
+        values = values @ np.linalg.cholesky(covs)[:, None] if orth else values
+        return np.cumsum(values, axis=1) if cumulative else values
+
+    estimate = respond(model.params[None], model.innovation_cov[None])[0]
+    curves = respond(params, replicates.covs)
+    return ImpulseResponses(estimate, curves, model.series_names, boot._distribution)
+
+
+def _check_covs_vary(boot: Estimates, replicates: DynamicReplicates) -> None:
+    is_wild = getattr(boot.method, "innovations", None) == "wild"
+    if is_wild or not replicates.has_covs:
+        raise UnsupportedError(
+            "Orthogonal responses depend on the innovations' covariance, whose "
+            "error these replicates do not reproduce. Use method 'auto', which "
+            "allows for heteroskedasticity too, or orth=False."
+        )

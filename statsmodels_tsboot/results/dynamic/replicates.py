@@ -1,18 +1,22 @@
 """The replicates of a dynamic model, each with the covariance of its innovations."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from ...common.arrays import Array, finite_rows
-from ...common.errors import warn
+from ...common.errors import UnsupportedError, warn
+from ...engine.run import Run
 from ...inference.distribution import Distribution
-from ...models.dynamic.base import Recursive
+from ...models import adapt
+from ...models.dynamic.base import DynamicModel
 from ...models.series_refits import INNOVATION_COV
+from ..estimates import Estimates
 
 
 @dataclass(frozen=True)
-class Worlds:
+class DynamicReplicates:
     """The usable replicates, moved so that their true value is the estimate.
 
     Attributes
@@ -26,7 +30,7 @@ class Worlds:
     has_covs: bool
 
     @classmethod
-    def of(cls, model: Recursive, distribution: Distribution) -> "Worlds":
+    def of(cls, model: DynamicModel, distribution: Distribution) -> "DynamicReplicates":
         """Read the replicates that a run has kept."""
         params = model.params + distribution.errors
         covs = model.innovation_covs(params)
@@ -39,7 +43,7 @@ class Worlds:
             )
         return cls(params, covs, True)
 
-    def with_valid_covs(self) -> "Worlds":
+    def with_valid_covs(self) -> "DynamicReplicates":
         """Leave out replicates whose covariance is not positive definite."""
         valid = finite_rows(self.covs.reshape(len(self.covs), -1))
         valid[valid] = np.linalg.eigvalsh(self.covs[valid])[:, 0] > 0
@@ -48,4 +52,17 @@ class Worlds:
                 f"{(~valid).sum()} of {len(valid)} replicates have a negative "
                 "innovation variance, and are left out. Method 'residual' avoids that."
             )
-        return Worlds(self.params[valid], self.covs[valid], self.has_covs)
+        return DynamicReplicates(self.params[valid], self.covs[valid], self.has_covs)
+
+
+def dynamic_model(boot: Estimates, what: str) -> DynamicModel:
+    """Return the model behind some results, or say why ``what`` cannot use it."""
+    fit, source = boot._live_fit(what), boot._distribution.source
+    model = source.plan.model if isinstance(source, Run) else adapt(fit)
+    if not model.is_dynamic:
+        raise UnsupportedError(
+            f"{what} works on AutoReg, ARDL, VAR, ARIMA, and SARIMAX with the "
+            f"usual state; not on this {boot._record.title}. For other functions "
+            "of the parameters, use transform()."
+        )
+    return cast(DynamicModel, model)

@@ -40,11 +40,11 @@ class SavedRun:
 class Tabulated(Quantity):
     """A function that is known only at the points where inference evaluates it.
 
-    ``slopes`` holds its Jacobian at the first points, or one for all of them.
+    ``jacobians`` holds its Jacobian at the first points, or one for all of them.
     """
 
-    def __init__(self, points: Array, table: Array, slopes: Array) -> None:
-        self._table, self._slopes = table, slopes
+    def __init__(self, points: Array, table: Array, jacobians: Array) -> None:
+        self._table, self._jacobians = table, jacobians
         self._rows: dict[bytes, int] = {}
         for row, point in enumerate(points):
             self._rows.setdefault(point.tobytes(), row)
@@ -62,9 +62,9 @@ class Tabulated(Quantity):
         return self._table[self._find(points)]
 
     def jacobians(self, points: Array) -> Array:
-        if self._slopes.ndim == 2:
-            return self._slopes
-        return self._slopes[self._find(points)]
+        if self._jacobians.ndim == 2:
+            return self._jacobians
+        return self._jacobians[self._find(points)]
 
 
 class SavedMethod(Method):

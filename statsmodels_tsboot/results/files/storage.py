@@ -169,10 +169,10 @@ def pack_distribution(distribution: Distribution) -> dict[str, Any]:
         "function": None,
     }
     if not isinstance(distribution.quantity, Identity):
-        sloped, level = _points(data)
-        values = distribution.quantity.values(np.vstack([sloped, level]))
-        slopes = distribution.quantity.jacobians(sloped)
-        data["function"] = {"values": values, "jacobians": slopes}
+        with_jacobian, level = _points(data)
+        values = distribution.quantity.values(np.vstack([with_jacobian, level]))
+        jacobians = distribution.quantity.jacobians(with_jacobian)
+        data["function"] = {"values": values, "jacobians": jacobians}
     return data
 
 
@@ -199,11 +199,11 @@ def _pack_pivot(pivot: Pivot) -> dict[str, Array]:
 def _points(data: dict[str, Any]) -> tuple[Array, Array]:
     """List where a function is needed with its Jacobian, and where without."""
     pivots = [] if isinstance(data["pivots"], str) else data["pivots"]
-    sloped = [data["params"], *(pivot["replicates"] for pivot in pivots)]
+    with_jacobian = [data["params"], *(pivot["replicates"] for pivot in pivots)]
     level = [data["centre"], data["replicates"], *(pivot["centre"] for pivot in pivots)]
     if not isinstance(data["jackknife"], str):
         level.append(data["jackknife"])
-    first, second = np.vstack(sloped), np.vstack(level)
+    first, second = np.vstack(with_jacobian), np.vstack(level)
     return first[finite_rows(first)], second[finite_rows(second)]
 
 

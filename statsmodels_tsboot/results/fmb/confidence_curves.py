@@ -113,7 +113,9 @@ class ConfidenceCurves(Estimates):
             np.flatnonzero(~self._distribution.is_fixed) if params is None else params
         )
         names = read_combinations(params, self._labels.names)[1]
-        for axes, name in zip(make_panels(names, ax, 3.0), names, strict=True):
+        for axes, name in zip(
+            make_panels(names, ax, size=(3.2, 3.0)), names, strict=True
+        ):
             curve = self.confidence_curve(name, interval=interval)
             normal = self.confidence_curve(name, curve.index, interval="normal")
             axes.plot(curve, label="FMB")

@@ -13,7 +13,7 @@ from ...common.options import listing
 from ...inference.fmb.level_sets import Shape, explore
 from ...inference.fmb.surfaces import Exact, Surface, Taylor
 from ...inference.intervals import critical_value, exceedance
-from ..plots.panels import pyplot
+from ..plots.panels import BAND_COLOUR, make_panels
 
 _PLOT_POINTS = 61
 _WIDEST_PLOT = 15.0
@@ -200,9 +200,9 @@ class ConfidenceRegion:
                 "A plot needs a region for two free parameters; this one is for "
                 f"{listing(self.names)}. Use conf_region(params=[first, second])."
             )
-        ax = pyplot().subplots()[1] if ax is None else ax
+        (ax,) = make_panels([""], ax, size=(6.4, 4.2))
         if not self.is_empty:
-            self._fill(ax, {"colors": ["C0"], "alpha": 0.35} | style)
+            self._fill(ax, {"colors": [BAND_COLOUR], "alpha": 0.35} | style)
         ax.plot(*self._origin, "k+")
         first, second = (name.replace("$", r"\$") for name in self.names)
         ax.set(xlabel=first, ylabel=second)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import partial
-from typing import Any
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -11,11 +11,10 @@ from ...common.arrays import Array
 from ...common.errors import UnsupportedError
 from ...common.options import choose, listing, probability, switch
 from ...engine.run import Run
-from ...inference.fmb.curves import Curve
+from ...inference.fmb.curves import StatisticCurve
 from ...inference.fmb.intervals import (
     JOINT,
     Inversion,
-    fmb_interval_name,
     parameter_curves,
 )
 from ...inference.fmb.profile import KINDS, Sections
@@ -23,6 +22,7 @@ from ...inference.fmb.surfaces import Exact
 from ...inference.intervals import STUDENTIZED, alternative_name
 from ...inference.quantities import Linear
 from ...inference.wald import Wald
+from ...methods.fmb.method import FMBPlan
 from ...methods.fmb.moments import SmoothedMoments, quadratic_forms
 from ..bootstrap_results import BootstrapResults
 from ..hypotheses import WaldTestResults
@@ -45,23 +45,20 @@ class FMBResults(BootstrapResults, ConfidenceCurves):
     cover far too little; a profile covers too much.
     """
 
+    _own_intervals = JOINT
     _distribution: Inversion
     _moments: SmoothedMoments | None = None
     _surfaces: dict[tuple[bytes, str], Exact]
 
     @classmethod
-    def _of(
-        cls, run: Run, moments: SmoothedMoments, record: Record, fit: Any
-    ) -> "FMBResults":
+    def _of_run(cls, run: Run, record: Record, fit: Any) -> Self:
+        moments = cast(FMBPlan, run.plan).moments
         model = moments.model
         labels, tabulator = model.origin.labels, partial(parameter_curves, moments)
         distribution = Inversion(model.params, run, None, tabulator, labels.names)
         results = cls(distribution, labels, record, fit)
         results._moments, results._surfaces = moments, {}
         return results
-
-    def _rule(self, interval: str | None) -> str:
-        return self.interval if interval is None else fmb_interval_name(interval)
 
     def conf_int(
         self,
@@ -209,10 +206,12 @@ class FMBResults(BootstrapResults, ConfidenceCurves):
         )
 
 
-def _saved_curves(saved: dict[str, Any], _: Inversion, kind: str) -> list[Curve | None]:
+def _saved_curves(
+    saved: dict[str, Any], _: Inversion, kind: str
+) -> list[StatisticCurve | None]:
     if isinstance(saved[kind], str):
         raise UnsupportedError(saved[kind])
-    return [fields and Curve(**fields) for fields in saved[kind]]
+    return [fields and StatisticCurve(**fields) for fields in saved[kind]]
 
 
 def _marginal_replicates(own: Inversion, matrix: Array, scale: Array) -> Array:

@@ -6,17 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
-from .panels import SHADE, add_legend, check_panels, level_text, make_panels, pyplot
-
-
-def _grid(titles: list[str], across: int, size: tuple[float, float], ax: Any) -> Any:
-    """Return titled panels, ``across`` to a row, each of about this size."""
-    check_panels(len(titles), ax)
-    if ax is None:
-        down = len(titles) // across
-        inches = max(size[0] * across, 6.0), max(size[1] * down, 3.0) + 0.6
-        ax = pyplot().subplots(down, across, figsize=inches, layout="constrained")[1]
-    return make_panels(titles, ax)
+from .panels import SHADE, add_legend, level_text, make_panels
 
 
 def _band(alpha: float, is_simultaneous: bool) -> str:
@@ -30,7 +20,7 @@ def draw_responses(tables: dict[bool, pd.DataFrame], alpha: float, ax: Any) -> A
     pointwise = tables[False]
     pairs = list(pointwise.index.droplevel("period").unique())
     titles = [f"{impulse} → {response}" for response, impulse in pairs]
-    panels = _grid(titles, len({impulse for _, impulse in pairs}), (3.0, 2.1), ax)
+    panels = make_panels(titles, ax, len({impulse for _, impulse in pairs}), (3.0, 2.1))
     entries, length = {}, len(pointwise) // len(pairs)
     for j, panel in enumerate(panels):
         rows, periods = slice(j * length, (j + 1) * length), np.arange(length)
@@ -56,7 +46,7 @@ def draw_forecasts(
     ax: Any,
 ) -> Any:
     """Draw a panel a series, with some of its past."""
-    panels = _grid(list(history.columns), 1, (7.0, 2.2), ax)
+    panels = make_panels(list(history.columns), ax, 1, (7.0, 2.2))
     history = history.iloc[-max(40, 3 * len(index)) :]
     past, future = (
         i.to_timestamp() if isinstance(i, pd.PeriodIndex) else i

@@ -99,7 +99,7 @@ def plot_intervals(
     labels = [column.name or column.method for column in columns]
     if len(set(labels)) < len(labels):
         labels = [f"({j}) {label}" for j, label in enumerate(labels, start=1)]
-    panels = make_panels(list(rows.values()), ax, 0.7 + 0.3 * len(columns))
+    panels = make_panels(list(rows.values()), ax, size=(3.2, 0.7 + 0.3 * len(columns)))
     for panel, key in zip(panels, rows, strict=True):
         entries = {
             j: column.table.iloc[column.keys.index(key)]

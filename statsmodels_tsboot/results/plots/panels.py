@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 _MOST_PANELS = 36
-SHADE = {"color": "C1", "alpha": 0.2, "linewidth": 0}
+BAND_COLOUR = "C1"
+SHADE = {"color": BAND_COLOUR, "alpha": 0.2, "linewidth": 0}
 
 
 def plain_text(text: str) -> str:
@@ -30,14 +31,19 @@ def check_panels(number: int, axes: Any) -> None:
         )
 
 
-def make_panels(names: Sequence[str], axes: Any, height: float = 2.5) -> list[Any]:
-    """Return an Axes for each name, with that title."""
+def make_panels(
+    names: Sequence[str],
+    axes: Any,
+    across: int | None = None,
+    size: tuple[float, float] = (3.2, 2.5),
+) -> list[Any]:
+    """Return an Axes for each name, with that title; ``size`` is a panel's inches."""
     check_panels(len(names), axes)
     if axes is None:
-        across = 2 if len(names) == 4 else min(len(names), 3)
+        across = across or (2 if len(names) == 4 else min(len(names), 3))
         down = math.ceil(len(names) / across)
-        size = max(3.2 * across, 5.0), height * down + 0.6
-        figure = pyplot().figure(figsize=size, layout="constrained")
+        inches = max(size[0] * across, 5.0), max(size[1] * down, 2.5) + 0.6
+        figure = pyplot().figure(figsize=inches, layout="constrained")
         axes = [figure.add_subplot(down, across, j + 1) for j in range(len(names))]
     panels = list(np.ravel(axes)[: len(names)])
     for panel, name in zip(panels, names, strict=True):

@@ -30,7 +30,7 @@ class Response(ABC):
         """Return the mean of each outcome."""
 
     @abstractmethod
-    def slopes(self, indices: Array) -> Array:
+    def derivatives(self, indices: Array) -> Array:
         """Return the derivative of each outcome's mean in each index."""
 
 
@@ -51,7 +51,7 @@ class Linked(Response):
     def mean(self, indices: Array) -> Array:
         return self.link.inverse(indices.ravel()).reshape(indices.shape)
 
-    def slopes(self, indices: Array) -> Array:
+    def derivatives(self, indices: Array) -> Array:
         return self.link.inverse_deriv(indices.ravel()).reshape(*indices.shape, 1)
 
 
@@ -64,7 +64,7 @@ class Multinomial(Response):
     def mean(self, indices: Array) -> Array:
         return special.softmax(np.insert(indices, 0, 0.0, axis=-1), axis=-1)
 
-    def slopes(self, indices: Array) -> Array:
+    def derivatives(self, indices: Array) -> Array:
         chances = self.mean(indices)
         own = np.eye(chances.shape[-1])[:, 1:]
         return chances[..., None] * (own - chances[..., None, 1:])

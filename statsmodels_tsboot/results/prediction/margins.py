@@ -14,8 +14,8 @@ from ...common.labels import Grid, Labels
 from ...common.options import choose, switch
 from ...inference.distribution import Distribution
 from ...inference.quantities import Smooth
-from ..bootstrap_results import BootstrapResults
 from ..estimates import Estimates
+from ..record import Record
 from ..tables.columns import positions
 from .links import Response, agree, response_of
 
@@ -32,28 +32,6 @@ _PLACES = {
     "median": "at the regressors' medians",
     "zero": "with the regressors at zero",
 }
-
-
-class MarginalEffects(BootstrapResults):
-    """Bootstrap results whose parameters are marginal effects.
-
-    They have statsmodels' names for the effects as well.
-    """
-
-    @property
-    def margeff(self) -> Array:
-        """``params``, as an array."""
-        return np.asarray(self.params)
-
-    @property
-    def margeff_se(self) -> Array:
-        """``bse``, as an array."""
-        return np.asarray(self.bse)
-
-    @property
-    def margeff_cov(self) -> Array:
-        """``cov_params()``, as an array."""
-        return np.asarray(self.cov_params())
 
 
 @dataclass(frozen=True)
@@ -82,12 +60,12 @@ class _Effects:
         response, exog = self.response, self.exog
         coefficients = response.coefficients(points, exog.shape[1])
         indices = exog @ coefficients
-        slopes = response.slopes(indices)
+        derivatives = response.derivatives(indices)
         if "ey" in self.method:
-            slopes = slopes / response.mean(indices)[..., None]
+            derivatives = derivatives / response.mean(indices)[..., None]
         weights = (exog if "ex" in self.method else np.ones_like(exog)) / len(exog)
         effects = np.einsum(
-            "bjlk,bkl->bjk", np.tensordot(slopes, weights, (1, 0)), coefficients
+            "bjlk,bkl->bjk", np.tensordot(derivatives, weights, (1, 0)), coefficients
         )
         for k, (low, high, distance) in self.moves.items():
             before, after = (
@@ -101,8 +79,8 @@ class _Effects:
 
 def marginal_effects(
     boot: Estimates, at: str, method: str, atexog: Any, dummy: bool, count: bool
-) -> MarginalEffects:
-    """Carry bootstrap results over to the marginal effects that statsmodels defines."""
+) -> tuple[Distribution, Labels, Record]:
+    """Return the parts of results for the marginal effects that statsmodels defines."""
     fit, own, record = boot._live_fit("get_margeff"), boot._distribution, boot._record
     model, response = fit.model, _checked_response(fit, own.estimate)
     at, method = choose(at, _PLACES, "at"), choose(method, _METHODS, "method")
@@ -141,7 +119,7 @@ def marginal_effects(
         f"in whole steps of {', '.join(names[k] for k in moves)}": bool(moves),
     }
     note = ", ".join(clause for clause, holds in clauses.items() if holds) + "."
-    return MarginalEffects(
+    return (
         # Not own.of(): FMB's would carry curves over, which these results cannot save.
         Distribution(own.params, own.source, Smooth(effects, 1e-6 * own.sd)),
         _labels(model, [names[k] for k in columns], boot._labels.pandas),

@@ -10,7 +10,7 @@ from ...common.options import choose, count, probability
 from ..fit_attributes import STATISTICS, read_statistics
 from .columns import Column, line_up, read_columns
 from .escaping import as_csv, number
-from .layout import Page, Printable
+from .layout import Printable, TableLayout
 
 _STARS = (0.1, 0.05, 0.01)
 _SHOWN = {
@@ -182,7 +182,7 @@ class SummaryTable(Printable):
             self._levels
         )
 
-    def _page(self) -> Page:
+    def _layout(self) -> TableLayout:
         body = []
         for name, entries in self._entries():
             above, below = zip(*map(self._cells, entries), strict=True)
@@ -197,7 +197,9 @@ class SummaryTable(Printable):
             "pvalues": "P-values in parentheses.",
         }[self._show]
         notes = [f"{legend} {self._star_note()}".strip(), *self._method_notes()]
-        return Page(self._title, [], self._head(), body, foot, notes, centred=True)
+        return TableLayout(
+            self._title, [], self._head(), body, foot, notes, centred=True
+        )
 
     def _statistic(self, value: float) -> str:
         if np.isnan(value):

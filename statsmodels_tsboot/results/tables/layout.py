@@ -19,7 +19,7 @@ _RULE = "border-top: 1px solid;"
 
 
 @dataclass(frozen=True)
-class Page:
+class TableLayout:
     """The cells of a table. The first of each row is its name.
 
     Attributes
@@ -165,7 +165,7 @@ class Printable(ABC):
     """A table that shows itself in a terminal, a notebook or a paper."""
 
     @abstractmethod
-    def _page(self) -> Page: ...
+    def _layout(self) -> TableLayout: ...
 
     @abstractmethod
     def as_csv(self) -> str:
@@ -173,15 +173,15 @@ class Printable(ABC):
 
     def as_text(self) -> str:
         """Return the table as plain text."""
-        return self._page().text()
+        return self._layout().text()
 
     def as_html(self) -> str:
         """Return the table as a fragment of HTML."""
-        return self._page().html()
+        return self._layout().html()
 
     def as_latex(self) -> str:
         """Return the table as a fragment of LaTeX that needs no package."""
-        return self._page().latex()
+        return self._layout().latex()
 
     def __repr__(self) -> str:
         return self.as_text()

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
+from ...inference.distribution import Distribution
+from ..monte_carlo import relative_error
 from ..record import Record
 from .escaping import as_csv, number
-from .layout import Page, Printable
+from .layout import Printable, TableLayout
 
 TIDY_COLUMNS = ("coef", "std_err", "t", "pvalue", "ci_lower", "ci_upper")
 
@@ -74,7 +76,7 @@ class Summary(Printable):
     table: pd.DataFrame
     notes: Sequence[str]
 
-    def _page(self) -> Page:
+    def _layout(self) -> TableLayout:
         headings = list(map(str, self.table.columns))
 
         def cell(column: int, value: float) -> str:
@@ -87,7 +89,7 @@ class Summary(Printable):
             for name, *values in self.table.itertuples()
         ]
         notes = [f"[{j}] {note}" for j, note in enumerate(self.notes, start=1)]
-        return Page(self.title, self.facts, [["", *headings]], body, [], notes)
+        return TableLayout(self.title, self.facts, [["", *headings]], body, [], notes)
 
     def as_csv(self) -> str:
         """Return the summary as comma-separated values, with nothing rounded."""
@@ -100,3 +102,33 @@ class Summary(Printable):
                 *([note] for note in self.notes),
             ]
         )
+
+
+def summarise(
+    record: Record,
+    distribution: Distribution,
+    names: Sequence[str],
+    frame: pd.DataFrame,
+    alpha: float,
+    rule: str,
+) -> Summary:
+    """Put a ``summary_frame`` between the facts of its run and the notes on it."""
+    numbers = frame.to_numpy()
+    table = estimates_table(names, numbers.T[:4], numbers[:, 4:], alpha)
+    notes = [
+        f"{record.method.title}. Standard errors are the replicates' spread; "
+        f"p-values and intervals follow the {rule} rule.",
+        *record.notes,
+    ]
+    if record.counts:
+        marks = ", ".join(f"{n} {flag}" for flag, n in record.counts.items())
+        notes.append(f"Among the replicates: {marks}.")
+    kept = distribution.replicates[distribution.kept]
+    relative = relative_error(kept)[~distribution.is_fixed]
+    if relative.size:
+        notes.append(
+            f"The standard errors have a Monte Carlo error of up to "
+            f"{relative.max():.1%}; see monte_carlo_error()."
+        )
+    facts = [*run_facts(record, record.reps - len(kept)), ("Interval", rule)]
+    return Summary(f"{record.title} Bootstrap Results", facts, table, notes)

@@ -81,7 +81,7 @@ def autoregression(
         As in ``bootstrap``.
     **options
         ``bandwidth``, of the Gaussian kernel, and ``pilot_bandwidth``, of the wider
-        one in the bootstrap world, both in robust standard deviations of the series;
+        one that generates series, both in robust standard deviations of the series;
         ``weights``, the law of the wild multipliers.
 
     Returns

@@ -15,7 +15,7 @@ from ...methods.weights.multipliers import LAWS, law_name
 from ...models.base import Estimator, Refit
 from ...numerics.binned_regression import BinnedRegression
 from ...numerics.kernel_regression import reference_bandwidth
-from ..columnwise import ColumnPlan, Columnwise, World
+from ..columnwise import ColumnPlan, Columnwise, CurveSampler
 from ..sample import Sample
 from ..spectral.smoothing import UNDERSMOOTHING
 
@@ -82,7 +82,7 @@ def _spread(column: Array) -> float:
     return float(min(column.std(), quartiles or np.inf))
 
 
-class _Recursive(World):
+class _RegeneratedSeries(CurveSampler):
     """New series from the pilot, driven by its standardized residuals."""
 
     def __init__(self, model: ConditionalMoments, column: int, pilot: float) -> None:
@@ -100,7 +100,7 @@ class _Recursive(World):
         return np.append(self.process.mean(points), self.process.sd(points) ** 2)
 
 
-class _Wild(_Recursive):
+class _Wild(_RegeneratedSeries):
     """The observed lags, with the residuals of both moments times multipliers."""
 
     def __init__(
@@ -177,10 +177,12 @@ class CurveNPAR(Method):
         method = self.resolve(model.nobs)
         pilot, law = method.pilot_bandwidth, method.weights
         assert pilot is not None
-        worlds = [
-            _Recursive(model, j, pilot) if law is None else _Wild(model, j, pilot, law)
+        samplers = [
+            _RegeneratedSeries(model, j, pilot)
+            if law is None
+            else _Wild(model, j, pilot, law)
             for j in range(len(model.columns))
         ]
         # Understated, since large batches share the cost of each step of a recursion.
         cost = max(model.nobs, *(smoother.size for smoother in model.smoothers))
-        return ColumnPlan(model, method, worlds, cost)
+        return ColumnPlan(model, method, samplers, cost)

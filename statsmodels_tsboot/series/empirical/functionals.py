@@ -120,7 +120,7 @@ def masses_of(draw: Draw) -> Array:
 
 
 def expected_masses(weighting: Weighting) -> Array:
-    """Return the masses of the distribution that is true in the bootstrap world."""
+    """Return the masses of the distribution that the replicates are drawn from."""
     weights = weighting.mean_weights()
     weights = np.ones(weighting.nobs) if weights is None else weights
     return weights / weights.sum()

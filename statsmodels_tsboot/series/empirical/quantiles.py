@@ -9,11 +9,11 @@ from ...common.errors import warn
 from ...engine.settings import Settings
 from ...methods.base import Method
 from ...models.base import Refit
-from ...models.series_refits import SeriesView
+from ...models.series_refits import SeriesRefitter
 from ..curves import Curve, CurveResults
 from ..running import run_statistic, series_method
 from ..sample import Sample, read_points, read_sample
-from ..series_refits import StatisticView
+from ..series_refits import StatisticRefitter
 from .functionals import Functional, Ranking, first_crossings
 
 _MOST_POINTS = 1000
@@ -24,7 +24,7 @@ _MOST_PILOTS = 5
 class DistributionFunction(Functional):
     """Each column's empirical distribution function at some points."""
 
-    has_data_view = True
+    refits_on_data = True
 
     def __init__(self, sample: Sample, points: Array | None) -> None:
         super().__init__(sample)
@@ -51,8 +51,8 @@ class DistributionFunction(Functional):
         ]
         return np.concatenate(counts).reshape(len(paths), -1) / paths.shape[1]
 
-    def data_view(self, refit: Refit | None) -> SeriesView:
-        return StatisticView(self.sample.values, self._of_series)
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
+        return StatisticRefitter(self.sample.values, self._of_series)
 
 
 def _steps(ranking: Ranking) -> Array:
@@ -64,7 +64,7 @@ def _steps(ranking: Ranking) -> Array:
 class Quantiles(Functional):
     """Where each column's distribution function first reaches some levels."""
 
-    has_data_view = True
+    refits_on_data = True
 
     def __init__(self, sample: Sample, levels: Array) -> None:
         super().__init__(sample)
@@ -105,8 +105,8 @@ class Quantiles(Functional):
         values = np.sort(paths, axis=1)[:, ranks]
         return np.swapaxes(values, 1, 2).reshape(len(paths), -1)
 
-    def data_view(self, refit: Refit | None) -> SeriesView:
-        return StatisticView(self.sample.values, self._of_series)
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
+        return StatisticRefitter(self.sample.values, self._of_series)
 
 
 def ecdf(

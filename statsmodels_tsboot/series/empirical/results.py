@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.errors import warn
 from ...common.options import probability
 from ...inference.intervals import critical_value
 from ...methods.base import Method
+from ...results.hypotheses import check_can_reject
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +53,7 @@ class DistributionTestResults:
         """Return the value above which a statistic has a p-value of at most alpha."""
         null = self.null_distribution
         values = critical_value(np.asarray(null), probability(alpha))
-        if np.isinf(values).any():
-            warn(
-                f"{self.reps} replicates can never reject at alpha={alpha:g}. Use "
-                f"reps={round(5 / alpha) - 1} or more."
-            )
+        check_can_reject(len(null), alpha)
         if isinstance(null, pd.DataFrame):
             return pd.Series(values, null.columns)
         return values if values.ndim else float(values)

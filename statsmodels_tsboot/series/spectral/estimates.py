@@ -162,7 +162,7 @@ def spectral_ratio(
         autocorrelation, and ``lambda w: w < 0.2`` the share of the variance in slow
         cycles.
     method, reps, rng, interval, n_jobs, progress, **options
-        As in ``spectrum``. Bandwidths shape the bootstrap world, not the estimate.
+        As in ``spectrum``. Bandwidths shape the replicates, not the estimate.
 
     Returns
     -------

@@ -15,7 +15,7 @@ from ...methods.base import Method, Plan
 from ...methods.model_based.processes import SieveProcess
 from ...models.base import Estimator, Refit
 from ...numerics.autoregression import select_order
-from ..columnwise import ColumnPlan, Columnwise, World
+from ..columnwise import ColumnPlan, Columnwise, CurveSampler
 from .smoothing import (
     autoregressive_spectrum,
     default_bandwidth,
@@ -38,7 +38,7 @@ class Spectral(Columnwise):
 
 
 @dataclass(frozen=True)
-class _Rescaled(World):
+class _Rescaled(CurveSampler):
     """Draws ordinates as a known spectrum times random factors."""
 
     model: Spectral
@@ -103,14 +103,14 @@ class SpectralMethod(Method):
         return replace(self, bandwidth=bandwidth, pilot_bandwidth=pilot)
 
     @abstractmethod
-    def _world(self, model: Spectral, column: Array) -> World:
-        """Return one column's bootstrap world, for resolved settings."""
+    def _sampler(self, model: Spectral, column: Array) -> CurveSampler:
+        """Return the sampler of one column's spectrum, for resolved settings."""
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
         assert isinstance(model, Spectral)
         method = self.resolve(model.columns)
-        worlds = [method._world(model, column) for column in model.columns]
-        return ColumnPlan(model, method, worlds, 4 * model.nobs)
+        samplers = [method._sampler(model, column) for column in model.columns]
+        return ColumnPlan(model, method, samplers, 4 * model.nobs)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,14 +123,14 @@ class Periodogram(SpectralMethod):
         The half-width of the estimate's kernel, in radians. By default it is chosen
         from an autoregression.
     pilot_bandwidth : float, optional
-        That of the spectrum in the bootstrap world; ``bandwidth * n^(4/45)`` by
+        That of the spectrum in the bootstrap population; ``bandwidth * n^(4/45)`` by
         default.
     """
 
     name = "periodogram"
     title = "Periodogram bootstrap"
 
-    def _world(self, model: Spectral, column: Array) -> World:
+    def _sampler(self, model: Spectral, column: Array) -> CurveSampler:
         assert self.bandwidth is not None and self.pilot_bandwidth is not None
         ordinates, nobs = periodogram(column), len(column)
         residuals = ordinates / smooth(ordinates, nobs, self.bandwidth)
@@ -176,7 +176,7 @@ class AAPB(SpectralMethod):
             )
         return replace(super().resolve(columns), order=order)
 
-    def _world(self, model: Spectral, column: Array) -> World:
+    def _sampler(self, model: Spectral, column: Array) -> CurveSampler:
         assert self.order is not None and self.pilot_bandwidth is not None
         process, nobs = SieveProcess.fit(column[:, None], self.order), len(column)
         fitted = autoregressive_spectrum(process.fitted, fourier_frequencies(nobs))

@@ -14,23 +14,18 @@ from ...common.options import count, listing, switch
 from ...engine.settings import Settings
 from ...methods import METHODS, make_method
 from ...methods.base import Method
-from ...methods.blocks.kernel import KBB
-from ...methods.blocks.tapered import TBB
-from ...methods.weights.base import WildMethod
 from ...models.base import Estimator, Refit, Refitter
 from ...models.checks import check_persistence
-from ...models.series_refits import SeriesView
+from ...models.series_refits import SeriesRefitter
 from ...models.weighting import Draw, Weighting
 from ...results.bootstrap_results import BootstrapResults
 from ..running import flag_ties, run_statistic
 from ..sample import Sample, beside_lags, read_sample
-from ..series_refits import OpaqueView
+from ..series_refits import FunctionRefitter
 from .functions_of_means import as_function_of_means
 from .means import Means
 from .user_function import SeriesFunction
 
-# These put fractional weights on rows, so there is no resample to pass to a function.
-_FRACTIONAL = (WildMethod, KBB, TBB)
 _MEANS = (np.mean, np.average, np.nanmean, pd.Series.mean)
 
 
@@ -40,7 +35,7 @@ class Statistic(Estimator):
     Those are the rows of ``sample``, each with ``lags`` earlier ones beside it.
     """
 
-    has_data_view = True
+    refits_on_data = True
 
     def __init__(
         self, function: SeriesFunction, sample: Sample, table: Sample, lags: int
@@ -65,13 +60,18 @@ class Statistic(Estimator):
         return "full"
 
     def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+        if not weighting.whole_rows:
+            raise UnsupportedError(
+                "This method declares draws_whole_rows, but its weights are "
+                "fractional, so there is no resample for func. Remove that attribute."
+            )
         return _RowRefitter(self)
 
     def _of_series(self, paths: Array) -> Array:
         return self.function(np.array(beside_lags(paths, self._lags)))
 
-    def data_view(self, refit: Refit | None) -> SeriesView:
-        return OpaqueView(self._series, self._of_series)
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
+        return FunctionRefitter(self._series, self._of_series)
 
 
 class _RowRefitter(Refitter):
@@ -152,18 +152,17 @@ def bootstrap_statistic(
     function = SeriesFunction(func, table, switch(vectorized, "vectorized"))
     if not lags and _is_column_mean(func, sample, vectorized):
         return _run_means(sample, method, settings, interval)
-    is_fractional = isinstance(method, _FRACTIONAL)
-    smooth = as_function_of_means(function, table) if is_fractional else None
+    smooth = None if method.draws_whole_rows else as_function_of_means(function, table)
     if smooth is not None:
         moments = range(len(smooth.table.columns))  # only their function must vary
         means = _run_means(smooth.table, method, settings, interval, moments)
-        results = means.transform(smooth)
+        results = means.transform(smooth, function.labels.names)
         origin = sample.origin("Function of means", function.labels)
-        results._labels = origin.labels
-        results._record = replace(
-            results._record, title=origin.title, response=origin.response
+        return flag_ties(
+            results._replace(
+                origin.labels, title=origin.title, response=origin.response
+            )
         )
-        return flag_ties(results)
     model = Statistic(function, sample, table, lags)
     _check_takes_any_function(method, model)
     return run_statistic(model, method, settings, interval)
@@ -192,9 +191,9 @@ def _check_takes_any_function(method: Method, model: Statistic) -> None:
     able = [
         name
         for name, kind in METHODS.items()
-        if not issubclass(kind, _FRACTIONAL) and kind.supports(model)
+        if kind.draws_whole_rows and kind.supports(model)
     ]
-    if isinstance(method, _FRACTIONAL):
+    if not method.draws_whole_rows:
         raise UnsupportedError(
             f"Method {method.name!r} puts weights on rows, so func must be a smooth "
             "function of the columns' means and covariances, and this one is not. Use "

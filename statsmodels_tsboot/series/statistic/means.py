@@ -9,21 +9,21 @@ from ...methods import check_supported
 from ...methods.base import Method, Plan
 from ...methods.blocks.standard import FixedBlocks
 from ...methods.weights.base import WeightedPlan
-from ...methods.weights.block_sums import Spans
+from ...methods.weights.block_sums import BlockDraw
 from ...models.base import Refit
-from ...models.equations.base import ResidualForm
-from ...models.series_refits import Meat, SeriesView
+from ...models.equations.system import ResidualForm
+from ...models.series_refits import Meat, SeriesRefitter
 from ...numerics.linalg import gram, sandwich
 from ..ratios import Ratios
 from ..running import with_bandwidth
 from ..sample import Sample
-from ..series_refits import StatisticView
+from ..series_refits import StatisticRefitter
 
 
 class Means(Ratios):
     """The mean of each column."""
 
-    has_data_view = True
+    refits_on_data = True
 
     def __init__(self, sample: Sample) -> None:
         self._series = sample.values
@@ -43,8 +43,8 @@ class Means(Ratios):
             return None
         return ResidualForm(np.ones_like(self.shares), self.scores[:, 0], self.shares)
 
-    def data_view(self, refit: Refit | None) -> SeriesView:
-        return _MeanView(self._series, _time_means)
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
+        return _MeanRefitter(self._series, _time_means)
 
     def plan(self, method: Method) -> Plan:
         """Return the method's plan, or a quicker one with the same replicates."""
@@ -68,7 +68,7 @@ class _BlockSumPlan(WeightedPlan):
         self.notes, table = notes, blocks.smooth(model.scores)
         starts = blocks.stride * np.arange(blocks.choices)[None]
         self._whole, self._last = (
-            Spans(blocks, starts, length).piece_sums(table)[0]
+            BlockDraw(blocks, starts, length).piece_sums(table)[0]
             for length in blocks.lengths[[0, -1]]
         )
         self._portions = blocks.lengths / model.nobs
@@ -104,7 +104,7 @@ def _time_means(paths: Array) -> Array:
     return paths.mean(axis=1)
 
 
-class _MeanView(StatisticView):
+class _MeanRefitter(StatisticRefitter):
     can_studentize = True
 
     def estimate(self, paths: Array, meat: Meat | None) -> Batch:

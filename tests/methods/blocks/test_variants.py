@@ -11,7 +11,7 @@ import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.streams import Streams
 from statsmodels_tsboot.longrun.block_length import correlated_lags
 from statsmodels_tsboot.methods.blocks.matched import MatchedBlocks
-from statsmodels_tsboot.numerics.neighbours import Cells
+from statsmodels_tsboot.numerics.neighbours import Neighbourhoods
 from tests.support import ar1, assert_cov_close, draw_of, ols_fit, regression_data
 
 ENDOG, EXOG = regression_data(150)
@@ -88,7 +88,7 @@ def test_subsampling_warns_of_a_trend():
 @given(st.integers(2, 90), st.integers(1, 100), st.integers(1, 3))
 def test_cells_are_an_even_partition(size, number, axes):
     points = np.random.default_rng(size).integers(5, size=(size, axes)).astype(float)
-    cells = Cells(points, number)
+    cells = Neighbourhoods(points, number)
     assert len(cells.sizes) == min(size, number) and np.ptp(cells.sizes) <= 1
     for cell, count in enumerate(cells.sizes):
         picked = cells.pick(np.full(count, cell), (np.arange(count) + 0.5) / count)

@@ -148,10 +148,10 @@ def test_var_paths_give_the_literal_refit():
         row = np.r_[fit.endog_lagged[t, :3], series[t + 1], series[t]]
         series[t + 2] = row @ coefs + error
     again = tsa.VAR(series, DATA[["dpi"]].to_numpy()).fit(2, trend="ct")
-    batch = adapt(fit).error_view(None).estimate(errors[None], None)
+    batch = adapt(fit).refitter_on_errors(None).estimate(errors[None], None)
     assert_allclose(batch.params[0], again.params.ravel(), atol=1e-9)
     assert_allclose(batch.extras[INNOVATION_COV][0], again.sigma_u)
-    view = adapt(tsa.VAR(PAIR).fit(2)).data_view(None)
+    view = adapt(tsa.VAR(PAIR).fit(2)).refitter_on_data(None)
     expected = tsa.VAR(series).fit(2).params.ravel()
     assert_allclose(view.estimate(series[None], None).params[0], expected, atol=1e-9)
 

@@ -14,7 +14,7 @@ from statsmodels.tsa.api import ARIMA, SARIMAX
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
-from statsmodels_tsboot.models.dynamic.arima.adapter import Arima
+from statsmodels_tsboot.models.dynamic.arima.adapter import ARIMAAdapter
 from statsmodels_tsboot.models.dynamic.arima.polynomials import (
     Factor,
     is_stable,
@@ -85,7 +85,7 @@ def case(request):
 
 def test_scores_are_those_of_statsmodels(case):
     build, fit, model = case
-    assert isinstance(model, Arima)
+    assert isinstance(model, ARIMAAdapter)
     theirs = build(fit.model.endog[:, 0]).score_obs(np.asarray(fit.params))
     ours = model.directional_scores(model.params[None], np.diag(fit.bse))[0]
     assert_allclose(ours, theirs[-model.nobs :] * np.asarray(fit.bse), atol=2e-4)
@@ -93,7 +93,7 @@ def test_scores_are_those_of_statsmodels(case):
 
 def test_refits_agree_with_tight_exact_likelihood(case):
     build, fit, model = case
-    view, rng = model.error_view(None), np.random.default_rng(1)
+    view, rng = model.refitter_on_errors(None), np.random.default_rng(1)
     paths = rng.choice(view.series, (2, len(view.series)))
     params, errors = np.asarray(fit.params), np.asarray(fit.bse)
     estimates, series = view.estimate(paths, None).params, view.series_of(paths)
@@ -133,7 +133,9 @@ def test_exact_likelihood_matches_r(reference):
     # The refit starts from another series' estimate, and must find this one's.
     other = series + np.random.default_rng(0).normal(0.5, 1.5, len(series))
     model = adapt(fitted(ARIMA(other, order=(1, 0, 1))))
-    estimate = model.data_view(None).estimate(series.to_numpy()[None, :, None], None)
+    estimate = model.refitter_on_data(None).estimate(
+        series.to_numpy()[None, :, None], None
+    )
     assert_allclose(estimate.params[0], values["params"], **reference["tolerance"])
     model = adapt(fitted(ARIMA(series, order=(1, 0, 1))))
     assert model.probe(model.params).sum() == pytest.approx(values["llf"], abs=1e-4)
@@ -143,12 +145,12 @@ def test_exact_likelihood_matches_r(reference):
 
 def test_the_sandwich_is_near_statsmodels_own():
     fit = ARIMA(SUNSPOTS, order=(2, 0, 0)).fit(cov_type="robust_approx")
-    errors = np.sqrt(np.diag(adapt(fit).error_view(None).covariance(gram)))
+    errors = np.sqrt(np.diag(adapt(fit).refitter_on_errors(None).covariance(gram)))
     assert_allclose(errors, fit.bse, rtol=0.05)
 
 
 def test_the_limit_of_long_paths_is_their_own_process():
-    view = adapt(fitted(ARIMA(DATA.gdp, order=(1, 0, 1)))).data_view(None)
+    view = adapt(fitted(ARIMA(DATA.gdp, order=(1, 0, 1)))).refitter_on_data(None)
     shocks = np.random.default_rng(0).normal(0, 3, (20, 2100, 1))
     paths = 4 + signal.lfilter([1, -0.2], [1, -0.7], shocks, axis=1)[:, 100:]
     assert_within_errors(

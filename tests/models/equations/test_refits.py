@@ -44,7 +44,7 @@ def test_unit_weights_return_the_estimate(name):
     model = adapt(MODELS[name](ALL_ROWS))
     shift = np.zeros((1, model.scores.shape[1]))
     steps = model.solve(np.ones((1, NOBS)), shift, None).steps
-    assert np.abs(steps).max() < 1e-6 * model.spread()
+    assert np.abs(steps).max() < 1e-6 * model.typical_error()
 
 
 @pytest.mark.parametrize(

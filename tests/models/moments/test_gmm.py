@@ -97,23 +97,27 @@ def test_a_first_step_with_identity_weights_is_repeated():
 @pytest.mark.parametrize(("maxiter", "updates"), [(0, 0), (1, 0), (2, 1)])
 def test_a_users_own_first_weights_are_recognised(maxiter, updates):
     fit = linear_fit(maxiter=maxiter, inv_weights=np.diag([1.0, 9, 0.1, 4]))
-    recipe = adapt(fit).recipe
-    assert recipe.updates == updates and recipe.instruments is None
+    weight_rule = adapt(fit).weight_rule
+    assert weight_rule.updates == updates and weight_rule.instruments is None
 
 
 @pytest.mark.parametrize("maxiter", [2, 3, "cue"])
 def test_steps_are_recognised_when_pandas_centres_each_column(maxiter):
     y, x, z = iv_data(invalid=0.2)
     fit = linear_fit((y, x, pd.DataFrame(z)), maxiter=maxiter, **HAC)
-    recipe = adapt(fit).recipe
-    assert recipe.is_continuous if maxiter == "cue" else recipe.updates == maxiter - 1
+    weight_rule = adapt(fit).weight_rule
+    assert (
+        weight_rule.is_continuous
+        if maxiter == "cue"
+        else weight_rule.updates == maxiter - 1
+    )
 
 
 def test_continuous_updating_is_recognised_and_repeated():
     model = gmm.LinearIVGMM(*iv_data())
     iterated = model.fit(optim_args=dict(QUIET))
     fit = model.fit(maxiter="cue", optim_args=dict(QUIET))
-    assert adapt(iterated).recipe.criterion is None
+    assert adapt(iterated).weight_rule.criterion is None
     boot = fit.bootstrap("cbb", block_length=6, reps=20, rng=0)
     refits = [r.params for r in literal_refits(fit, boot, 4, maxiter="cue")]
     assert_within_errors(boot.replicates[:4], refits, boot.bse, 1e-3)

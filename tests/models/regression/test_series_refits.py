@@ -48,7 +48,7 @@ MODELS = {
 def test_new_errors_give_the_literal_refit(name):
     build, data = MODELS[name], frame(40)
     fit = build(data).fit()
-    view = adapt(fit).error_view(None)
+    view = adapt(fit).refitter_on_errors(None)
     errors = np.random.default_rng(1).standard_normal(view.series.shape)
     again = build(regenerate(build, data, fit, errors[:, 0])).fit(cov_type="HC0")
     batch = view.estimate(errors[None], gram)
@@ -66,7 +66,7 @@ def test_weighted_rows_regenerate_their_lag():
     fit = build(data).fit()
     errors = np.random.default_rng(1).standard_normal(39)
     again = build(regenerate(build, data, fit, errors / np.sqrt(weights[1:]))).fit()
-    batch = adapt(fit).error_view(None).estimate(errors[None, :, None], None)
+    batch = adapt(fit).refitter_on_errors(None).estimate(errors[None, :, None], None)
     assert_allclose(batch.params[0], again.params)
 
 
@@ -96,7 +96,7 @@ def test_unrelated_columns_are_no_lags(nobs, seed):
 )
 def test_new_data_give_the_literal_refit(formula, columns):
     data, other = frame(), frame(seed=1)
-    view = adapt(smf.ols(formula, data).fit()).data_view(None)
+    view = adapt(smf.ols(formula, data).fit()).refitter_on_data(None)
     assert_allclose(view.series, data[[*columns]])
     path = other[[*columns]].to_numpy()[None]
     again = smf.ols(formula, other).fit(cov_type="HC0")
@@ -107,7 +107,7 @@ def test_new_data_give_the_literal_refit(formula, columns):
 
 def test_the_limit_with_a_trend_is_the_process_own_coefficient():
     series = frame(200).y + 0.3 * np.arange(200)
-    view = adapt(AutoReg(series, 1, "ct").fit()).data_view(None)
+    view = adapt(AutoReg(series, 1, "ct").fit()).refitter_on_data(None)
     assert abs(np.polyfit(np.arange(199), view.series[:, 0], 1)[0]) < 1e-10
     paths = ar1(np.random.default_rng(2), 0.8, 5000, 20).T[:, :, None]
     assert view.limit(paths + view.series.mean())[2] == pytest.approx(0.8, abs=0.01)

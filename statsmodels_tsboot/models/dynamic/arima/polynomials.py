@@ -6,6 +6,7 @@ import numpy as np
 from scipy import signal
 
 from ....common.arrays import Array
+from ....numerics.autoregression import inverse_lag_roots
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,7 @@ class Factor:
 
     def roots(self, params: Array) -> Array:
         """Return the inverse roots in ``L^period``, a row for each row of params."""
-        column = -self.coefficients(params)[1:].T
-        known = np.isfinite(column).all(axis=1)
-        companion = np.tile(np.eye(column.shape[1], k=1), (known.sum(), 1, 1))
-        companion[:, :, 0] = column[known]
-        roots = np.full(column.shape, np.nan, complex)
-        roots[known] = np.linalg.eigvals(companion)
-        return roots
+        return inverse_lag_roots(-self.coefficients(params)[1:].T[:, :, None, None])
 
     def largest_root(self, params: Array) -> Array:
         """Return the largest modulus among ``roots``."""

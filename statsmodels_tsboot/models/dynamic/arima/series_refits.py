@@ -1,7 +1,5 @@
 """An ARIMA fit as a function of generated series, refitted by exact likelihood."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ....common.arrays import Array
@@ -10,25 +8,23 @@ from ....numerics.bfgs import maximise, nudges
 from ....numerics.linalg import gram, invert_definite, matvec, sandwich
 from ...base import Refit
 from ...equations.single_index import orthonormal_basis
-from ...series_refits import INNOVATION_COV, Meat, SeriesView
+from ...series_refits import INNOVATION_COV, Meat, SeriesRefitter
 from .likelihood import Innovations
-
-if TYPE_CHECKING:
-    from .adapter import Arima
+from .scores import ArimaScores
 
 
-class _ArmaView(SeriesView):
+class _ArmaRefitter(SeriesRefitter):
     """Refits on series, a column each. The variance is mostly concentrated out."""
 
-    def __init__(self, model: "Arima", refit: Refit | None) -> None:
+    def __init__(self, model: ArimaScores, refit: Refit | None) -> None:
         self._model, self._arma, self.refit = model, model.arma, refit or "full"
         self._count = int(model.counted.sum())
         self._endog = self._arma.endog[:, None]
         self._directions = np.zeros((len(model.params), 0))
         if model.directions.shape[1]:
             self._directions = model.directions
-            slopes = self._linearise(model.params[None], self._endog)[1][0]
-            mixer = orthonormal_basis(slopes, model.origin)
+            derivatives = self._linearise(model.params[None], self._endog)[1][0]
+            mixer = orthonormal_basis(derivatives, model.origin)
             self._directions = model.directions @ mixer
         self._moves_variance = self.refit == "full" and self._is_start_felt()
         self.cost = self._arma.cost() * (self._directions.shape[1] + 1)
@@ -90,10 +86,10 @@ class _ArmaView(SeriesView):
             return self._maximise(endog, pool=False)
         params = np.tile(self._model.params, (endog.shape[1], 1))
         for _ in range(self.refit if isinstance(self.refit, int) else 1):
-            errors, slopes = self._linearise(params, endog)
-            step = (errors[:, None] @ slopes)[:, 0]
+            errors, derivatives = self._linearise(params, endog)
+            step = (errors[:, None] @ derivatives)[:, 0]
             if self.refit != "linear":  # a Gauss-Newton step
-                step = matvec(_bread(slopes), step)
+                step = matvec(_bread(derivatives), step)
             params += step @ self._directions.T
         return params, np.ones(len(params), dtype=bool)
 
@@ -105,16 +101,16 @@ class _ArmaView(SeriesView):
             at_edge = ~converged & (np.abs(model.largest_roots(params) - 1) < 1e-3)
             model.make_invertible(params)
             if meat is None:
-                errors, slopes = self._arma.errors(params, endog)[0].T, None
+                errors, derivatives = self._arma.errors(params, endog)[0].T, None
                 errors = errors / np.sqrt(model.variance)
             else:
-                errors, slopes = self._linearise(params, endog)
+                errors, derivatives = self._linearise(params, endog)
             variances = self._set_variance(params, errors)
             outside = np.isnan(errors[:, 0])
             params[outside | ~(converged | at_edge)] = np.nan
             cov = None
-            if meat is not None and slopes is not None:
-                cov = self._sandwich(errors, slopes, meat)
+            if meat is not None and derivatives is not None:
+                cov = self._sandwich(errors, derivatives, meat)
         flags = {
             "not converged": ~converged & ~at_edge,
             "at a unit root": at_edge & ~outside,
@@ -133,10 +129,13 @@ class _ArmaView(SeriesView):
             params[:, -1] = variances
         return variances
 
-    def _sandwich(self, errors: Array, slopes: Array, meat: Meat) -> Array:
+    def _sandwich(self, errors: Array, derivatives: Array, meat: Meat) -> Array:
         """Return the covariance of nonlinear least squares and of a mean square."""
         model = self._model
-        scores, bread = slopes * errors[:, :, None], self._directions @ _bread(slopes)
+        scores, bread = (
+            derivatives * errors[:, :, None],
+            self._directions @ _bread(derivatives),
+        )
         if model.is_variance_free and model.has_variance:
             squares = errors**2
             squares -= model.counted * squares.sum(axis=1)[:, None] / self._count
@@ -146,18 +145,18 @@ class _ArmaView(SeriesView):
         return sandwich(bread, meat(scores))
 
     def covariance(self, meat: Meat) -> Array:
-        errors, slopes = self._linearise(self._model.params[None], self._endog)
-        return self._sandwich(errors, slopes, meat)[0]
+        errors, derivatives = self._linearise(self._model.params[None], self._endog)
+        return self._sandwich(errors, derivatives, meat)[0]
 
 
-def _bread(slopes: Array) -> Array:
-    return invert_definite(gram(slopes))
+def _bread(derivatives: Array) -> Array:
+    return invert_definite(gram(derivatives))
 
 
-class ArmaErrors(_ArmaView):
+class ArmaErrors(_ArmaRefitter):
     """New innovations make a new series, with the same start and the same gaps."""
 
-    def __init__(self, model: "Arima", refit: Refit | None) -> None:
+    def __init__(self, model: ArimaScores, refit: Refit | None) -> None:
         super().__init__(model, refit)
         self.series = model.innovations
         self._generator = Innovations(model.arma, model.params)
@@ -179,10 +178,10 @@ class ArmaErrors(_ArmaView):
         return params
 
 
-class ArmaData(_ArmaView):
+class ArmaData(_ArmaRefitter):
     """The differenced series, less whatever part of its fitted mean is not constant."""
 
-    def __init__(self, model: "Arima", refit: Refit | None) -> None:
+    def __init__(self, model: ArimaScores, refit: Refit | None) -> None:
         super().__init__(model, refit)
         short = model.arma.differenced()
         mean = short.mean(model.params[None])[short.observed]

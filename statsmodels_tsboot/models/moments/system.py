@@ -1,0 +1,121 @@
+"""A model given by moment conditions, of which there may be more than parameters."""
+
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...gel.conditions import Chart, LinearConditions
+from ..base import FitInfo
+from ..equations.base import Equations
+from ..equations.system import ResidualForm
+from .weight_matrix import MomentCovariance, WeightMatrixRule, projections
+
+_WORST_METRIC = 1e4
+
+
+class MomentSystem(Equations):
+    """Moment conditions, and the combinations of them that the estimate sets to zero.
+
+    Those combinations, ``moments @ mixer``, are the scores.
+
+    Attributes
+    ----------
+    chart : Chart
+        The whitened moments; its directions are ``basis``.
+    root : ndarray
+        A root R of the weight matrix ``R'R`` behind the estimate.
+    minus_jacobian : ndarray
+        Minus the Jacobian of the summed moments: moments by directions.
+    j_statistic : float
+        The fit's own statistic for the over-identifying conditions.
+    design, residual, regressors : ndarray
+        For linear instrumental variables only: the scores are ``design`` times
+        ``residual``, and a step lowers that by ``regressors @ step``.
+    """
+
+    is_symmetric = False
+    has_j_test = True
+
+    def __init__(self, origin: FitInfo, chart: Chart, root: Array) -> None:
+        self.origin, self.params, self.chart = origin, chart.params, chart
+        self.is_linear = self.is_batched = chart.conditions.is_linear
+        self.root, self.excess = root, chart.falls.shape[2] - chart.falls.shape[0]
+        if np.linalg.cond(root) < _WORST_METRIC:
+            # Make the objective's Hessian a multiple of the identity.
+            weighted = root @ chart.falls.sum(axis=1).T / np.linalg.norm(root, 2)
+            triangle = np.linalg.qr(weighted, mode="r")
+            chart.turn(np.linalg.inv(triangle) * np.sign(np.diag(triangle)))
+        self.basis, self.minus_jacobian = chart.directions, chart.falls.sum(axis=1).T
+        self.mixer = projections(root, self.minus_jacobian[None])[0].T
+        if not np.isfinite(self.mixer).all():
+            raise ValueError(
+                "The weight matrix is singular, so it does not identify the "
+                "parameters. Rescale the instruments, or drop collinear ones."
+            )
+        self.leftover = chart.moments.mean(axis=0) @ self.mixer
+        self.scores = chart.moments @ self.mixer - self.leftover
+        self.j_statistic = float(((root @ chart.moments.sum(axis=0)) ** 2).sum())
+        if isinstance(chart.conditions, LinearConditions):
+            linear = chart.conditions
+            self.design = linear.instruments @ chart.whitener @ self.mixer
+            self.residual = linear.endog[:, 0] - linear.exog @ self.params
+            self.regressors = linear.exog @ self.basis
+
+    @abstractmethod
+    def read_weight_rule(self) -> WeightMatrixRule:
+        """Work out the steps of an over-identified estimate."""
+
+    @cached_property
+    def weight_rule(self) -> WeightMatrixRule:
+        """The steps that a refit repeats."""
+        return (
+            self.read_weight_rule()
+            if self.excess
+            else WeightMatrixRule(np.eye(len(self.minus_jacobian)))
+        )
+
+    def all_moments(self) -> tuple[Array, Array, Array]:
+        if not self.excess:
+            return super().all_moments()
+        return self.chart.moments, self.minus_jacobian, self.mixer
+
+    def moments_at(self, steps: Array) -> Array:
+        return self.chart.at(steps) if self.excess else self.scores_at(steps)
+
+    def reweighting(self) -> MomentCovariance | None:
+        return self.weight_rule.spread
+
+    def residual_form(self) -> ResidualForm | None:
+        if not isinstance(self.chart.conditions, LinearConditions):
+            return None
+        return ResidualForm(self.design, self.residual, self.regressors)
+
+    def scores_at(self, steps: Array) -> Array:
+        return self.chart.at(steps) @ self.mixer - self.leftover
+
+    def row_information(self, first: Array, second: Array) -> Array:
+        return (self.chart.falls @ self.mixer)[second, :, first].T
+
+    def start(self, weights: Array) -> tuple[Array, Array]:
+        return weights @ self.scores, self.mixer.T @ self.tangent(weights)
+
+    def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
+        gradient = (weights[:, None] @ self.scores_at(steps))[:, 0]
+        return gradient, self.mixer.T @ self.tangent(weights, steps)
+
+    def sums_at(self, steps: Array, weights: Array) -> Array:
+        """Return the weighted sum of the moments at each step."""
+        moments = self.chart.at(steps)
+        moments[weights == 0] = 0.0  # a row left out may be outside the model's range
+        return (weights[:, None] @ moments)[:, 0]
+
+    def tangent(self, weights: Array, steps: Array | None = None) -> Array:
+        """Return the weighted ``minus_jacobian``, at each step or at the estimate."""
+        if steps is None or self.is_linear:
+            return np.moveaxis(weights @ self.chart.falls, 0, 2)
+        sums, size = self.sums_at(steps, weights), 1e-6
+        shifts = size * np.eye(steps.shape[1])
+        falls = [sums - self.sums_at(steps + shift, weights) for shift in shifts]
+        return np.stack(falls, axis=2) / size
