@@ -1,7 +1,6 @@
 """Runs tasks on joblib's workers, or on the Dask cluster that joblib is set to."""
 
 import pickle
-import warnings
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, TypeAlias
 
@@ -11,6 +10,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.batch import Batch
 from ..common.errors import UnsupportedError
+from ..common.silence import silenced
 
 try:
     from joblib.externals import cloudpickle
@@ -85,9 +85,8 @@ def _on_dask(
 ) -> Generator[Batch, None, None]:
     """Use the client itself: joblib's route can neither cancel nor recover a task."""
     client, options = backend.client, backend.submit_kwargs | {"pure": False}
-    with warnings.catch_warnings():
-        # Scattered data would die with its worker. The scheduler keeps a task's input.
-        warnings.filterwarnings("ignore", "Sending large graph")
+    # Scattered data would die with its worker. The scheduler keeps a task's input.
+    with silenced(message="Sending large graph"):
         sent = client.submit(_hold, parcel, **options)
     futures = []
     try:

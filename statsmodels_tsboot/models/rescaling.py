@@ -1,7 +1,6 @@
 """Repair of fits that statsmodels got wrong because the design is badly scaled."""
 
 import copy
-import warnings
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from statsmodels.robust.robust_linear_model import RLM
 
 from ..common.arrays import Array
 from ..common.errors import warn
+from ..common.silence import silenced
 from .checks import is_penalised, reports_convergence
 from .fits import detached, restrictions
 
@@ -86,8 +86,7 @@ def _refit(fit: Any, units: Array) -> Any:
         options = {"q": fit.q}
     elif isinstance(model, GLM):
         model.family, options = copy.deepcopy(model.family), {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with silenced():
         try:
             better = model.fit(**options)._results
             better.bse  # noqa: B018 - computed lazily, and it can warn or fail

@@ -5,9 +5,10 @@ or p-value of the fit can pass for the bootstrap's.
 """
 
 import sys
-import warnings
 from numbers import Real
 from typing import Any
+
+from ..common.silence import silenced
 
 # Single numbers, which are saved with the results.
 STATISTICS = (
@@ -23,8 +24,7 @@ SERIES = ("resid", "fittedvalues", "resid_pearson", "resid_response", "predict")
 def read_statistics(fit: Any, names: tuple[str, ...] = STATISTICS) -> dict[str, float]:
     """Return those of the named statistics that a fit can give as a number."""
     statistics = {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about statistics that nobody has asked for
+    with silenced():  # about statistics that nobody has asked for
         for name in names:
             try:
                 value: Any = getattr(fit, name)

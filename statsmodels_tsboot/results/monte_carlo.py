@@ -1,12 +1,11 @@
 """How much results would change with another seed."""
 
-import warnings
-
 import numpy as np
 from scipy import stats
 
 from ..common.arrays import Array
 from ..common.errors import BootstrapWarning
+from ..common.silence import silenced
 from ..inference.distribution import Distribution
 
 _EQUAL_TAILED = ("t", "basic", "percentile", "bca")
@@ -42,8 +41,8 @@ def bound_error(
     """Return how far bounds move when their level moves by its own error."""
     size, levels = int(distribution.kept.sum()), np.full(len(relative), alpha)
     step = min(2 * np.sqrt(alpha * (1 - alpha) / size), alpha / 2, (1 - alpha) / 2)
-    with warnings.catch_warnings(), np.errstate(invalid="ignore"):
-        warnings.simplefilter("ignore", BootstrapWarning)  # about levels nobody chose
+    # A warning would be about levels that nobody chose.
+    with silenced(BootstrapWarning), np.errstate(invalid="ignore"):
         inner, outer = (
             distribution.bounds(level, interval, "two-sided")
             for level in (alpha + step, alpha - step)

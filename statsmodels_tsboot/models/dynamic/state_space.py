@@ -1,12 +1,12 @@
 """Any state-space or Markov-switching model, through its log-likelihood terms."""
 
 import copy
-import warnings
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.silence import silenced
 from ..checks import check_converged
 from ..equations.numeric_scores import ScoreModel
 from ..fits import describe, detached, flat_params
@@ -78,8 +78,7 @@ class StateSpace(FilteredTerms, GenericLikelihood):
 
         The filter itself does not complain outside them: it returns zeros.
         """
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with silenced():
             try:
                 free = self._model.untransform_params(params.copy())
                 again = self._model.transform_params(free)

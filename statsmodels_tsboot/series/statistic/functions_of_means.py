@@ -4,13 +4,13 @@ Such a statistic takes the same value on all samples with the same moments. So i
 be evaluated at any moments by moving the data until they have them.
 """
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.silence import silenced
 from ..sample import Sample
 from .user_function import SeriesFunction
 
@@ -72,8 +72,7 @@ def as_function_of_means(function: SeriesFunction, sample: Sample) -> OfMeans | 
     """Return the statistic in terms of first or second moments, if it is so."""
     is_narrow = len(sample.columns) <= min(_MOST_COLUMNS, sample.nobs // 4)
     for kind in (OfMeans, OfSecondMoments) if is_narrow else (OfMeans,):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about series that no user gave
+        with silenced():  # about series that no user gave
             try:
                 candidate = kind(function, sample)
                 if candidate.is_faithful():
