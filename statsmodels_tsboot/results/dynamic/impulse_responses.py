@@ -30,9 +30,13 @@ class ImpulseResponses:
         replicates: Array,
         names: tuple[str, ...],
         distribution: Distribution,
+        *,
+        stderr: Array | None = None,
     ) -> None:
         self._estimate, self._replicates, self._names = estimate, replicates, names
         self._distribution = distribution
+        # Bias-corrected replicates belong to another estimator than ``estimate``.
+        self._stderr = replicates.std(axis=0, ddof=1) if stderr is None else stderr
 
     def _dress(self, values: Array) -> Array:
         return (values[..., 0, 0] if len(self._names) == 1 else values).copy()
@@ -49,8 +53,8 @@ class ImpulseResponses:
 
     @property
     def stderr(self) -> Array:
-        """The standard deviation of the replicates' responses."""
-        return self._dress(self._replicates.std(axis=0, ddof=1))
+        """The standard error of ``irfs``: their spread before any bias correction."""
+        return self._dress(self._stderr)
 
     def _positions(self, name: Any, what: str) -> list[int]:
         if name is None:
@@ -108,12 +112,12 @@ class ImpulseResponses:
         """
         rows = self._positions(response, "response")
         columns = self._positions(impulse, "impulse")
-        estimate, curves = (
+        estimate, stderr, curves = (
             np.moveaxis(values[..., rows, :][..., columns], -3, -1)
-            for values in (self._estimate, self._replicates)
+            for values in (self._estimate, self._stderr, self._replicates)
         )
         bounds = band(curves, alpha, simultaneous, self._distribution)
-        values = estimate, curves.std(axis=0, ddof=1), *bounds
+        values = estimate, stderr, *bounds
         names = [[self._names[j] for j in chosen] for chosen in (rows, columns)]
         index = pd.MultiIndex.from_product(
             [*names, range(len(self._estimate))],
@@ -192,9 +196,6 @@ def impulse_responses(
     if orth:
         _check_covs_vary(boot, replicates)
         replicates = replicates.with_valid_covs()
-    params = replicates.params
-    if switch(bias_correct, "bias_correct"):
-        params = without_bias(model, params)
 
     def respond(params: Array, covs: Array) -> Array:
         values = model.responses(params, periods)
@@ -202,8 +203,13 @@ def impulse_responses(
         return np.cumsum(values, axis=1) if cumulative else values
 
     estimate = respond(model.params[None], model.innovation_cov[None])[0]
-    curves = respond(params, replicates.covs)
-    return ImpulseResponses(estimate, curves, model.series_names, boot._distribution)
+    curves = respond(replicates.params, replicates.covs)
+    stderr = curves.std(axis=0, ddof=1)
+    if switch(bias_correct, "bias_correct"):
+        curves = respond(without_bias(model, replicates.params), replicates.covs)
+    return ImpulseResponses(
+        estimate, curves, model.series_names, boot._distribution, stderr=stderr
+    )
 
 
 def _check_covs_vary(boot: Estimates, replicates: DynamicReplicates) -> None:

@@ -173,3 +173,13 @@ def test_clear_errors(var, fit, tmp_path):
     var[1].save(tmp_path / "var.tsboot")
     with pytest.raises(ValueError, match="needs the fitted model"):
         tsb.load(tmp_path / "var.tsboot").get_forecast()
+
+
+def test_the_standard_error_is_that_of_the_uncorrected_responses():
+    series = ar1(np.random.default_rng(0), 0.9, 100)
+    boot = AutoReg(series, 1).fit().bootstrap("residual", reps=199, rng=0)
+    powers = boot.replicates[:, 1:] ** np.arange(13)
+    responses = boot.irf(12)
+    assert_allclose(responses.stderr, powers.std(axis=0, ddof=1), atol=1e-12)
+    assert_allclose(responses.summary_frame()["std_err"], responses.stderr)
+    assert responses.replicates[:, 12].std() > 1.3 * responses.stderr[12]
