@@ -30,6 +30,7 @@ class Run:
             self.plan = fallback
             self.batch = self._simulate(studentize and fallback.can_studentize)
         self._check_failures()
+        self.plan.model.pin()
 
     def _simulate(self, studentize: bool) -> Batch:
         plan, width = self.plan, len(self.plan.model.params)
@@ -67,17 +68,20 @@ class Run:
     @cached_property
     def centre(self) -> Array:
         """The parameter's true value in the bootstrap population."""
+        self.plan.model.restore()
         return self.plan.centre(self.batch)
 
     @cached_property
     def jackknife(self) -> Array:
         """Estimates that each leave out one block."""
+        self.plan.model.restore()
         return self.plan.jackknife()
 
     @cached_property
     def pivots(self) -> tuple[Pivot, ...]:
         """The studentized pivots, with a row for every replicate."""
         self.plan.check_studentized()
+        self.plan.model.restore()
         batch = self.batch
         if batch.cov is None:
             batch = self._simulate(studentize=True)

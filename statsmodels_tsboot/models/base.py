@@ -4,10 +4,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
 from ..common.arrays import Array
 from ..common.batch import Batch
 from ..common.errors import UnsupportedError
 from ..common.labels import Labels
+from ..common.pinning import Pin
 from .series_refits import SeriesRefitter
 from .weighting import Draw, Weighting
 
@@ -111,6 +114,7 @@ class Estimator(ABC):
     can_impose_null = False
     refits_on_errors = False
     refits_on_data = False
+    _pin: Pin | None = None
 
     @property
     def nobs(self) -> int:
@@ -161,6 +165,20 @@ class Estimator(ABC):
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         """See the estimator as a function of all the series that it was fitted to."""
         raise NotImplementedError
+
+    def fingerprint(self) -> Array:
+        """Evaluate the user's code and data once, so that a change to them shows."""
+        return np.empty(0)
+
+    def pin(self) -> None:
+        """Remember the user's code and data as they are, for work that is put off."""
+        if self._pin is None:
+            self._pin = Pin(self, room=2**22 + 64 * self.nobs * len(self.params))
+
+    def restore(self) -> None:
+        """Return to what ``pin`` remembered; work that was put off starts with this."""
+        if self._pin is not None:
+            self._pin.restore()
 
     def flag(self, params: Array) -> dict[str, Array]:
         """Mark replicates that are kept but odd, such as explosive ones."""

@@ -195,6 +195,8 @@ class BootstrapResults(Estimates):
         lost = results.n_failed - self.n_failed
         if results.reps - results.n_failed < 2:
             raise ValueError("func is not finite at the replicates; check its domain.")
+        kept = distribution.kept
+        function.pin(own.replicates[kept], distribution.replicates[kept])
         if lost > 0.01 * self.reps:
             warn(
                 f"func is not finite at {lost} of {self.reps} replicates. They count "

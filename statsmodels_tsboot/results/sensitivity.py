@@ -52,6 +52,7 @@ def sensitivity(boot: Any, values: Any, alpha: float) -> pd.DataFrame:
         raise ValueError(f"values must be numbers to try as {option}; got {values!r}.")
     methods = [replace(boot.method, **{option: value}) for value in values]
     model, settings, frames = own.source.plan.model, own.source.settings, []
+    model.restore()
     for method in methods:
         again = run_bootstrap(model, method, settings, boot.interval, boot.refit)
         distribution = again._distribution

@@ -8,10 +8,15 @@ import pandas as pd
 
 from ..common.arrays import Array
 from ..common.labels import Labels
+from ..common.pinning import Pin
+
+_PROBES, _COPIED_BYTES = 6, 2**20
 
 
 class UserFunction:
     """Calls ``func`` on each point, dressed like ``params``.
+
+    Derivatives are taken only when they are needed, of ``func`` as ``pin`` found it.
 
     Attributes
     ----------
@@ -29,6 +34,7 @@ class UserFunction:
         if not callable(func):
             raise TypeError(f"func must be a function of the parameters; got {func!r}.")
         self._func, self._inputs = func, inputs
+        self._pin: Pin | None = None
         value = func(inputs.vector(estimate))
         flat = _flatten(value)
         if not flat.size or not np.isfinite(flat).all():
@@ -47,7 +53,22 @@ class UserFunction:
             tuple(map(_name, keys)), inputs.pandas or is_named, tuple(keys)
         )
 
+    def pin(self, points: Array, values: Array) -> None:
+        """Remember ``func``, by its results at the points with the extreme values."""
+        ends = np.unique([values.argmin(axis=0), values.argmax(axis=0)])
+        self._probes = points[[0, *ends[:: -(-len(ends) // _PROBES)]]]
+        self._pin = Pin(self, _COPIED_BYTES)
+
+    def fingerprint(self) -> Array:
+        """Return the values by which a change to ``func`` is noticed."""
+        return self._evaluate(self._probes)
+
     def __call__(self, points: Array) -> Array:
+        if self._pin is not None:
+            self._pin.restore()
+        return self._evaluate(points)
+
+    def _evaluate(self, points: Array) -> Array:
         values = np.full((len(points), self._width), np.nan)
         with np.errstate(all="ignore"):
             for row, point in enumerate(points):

@@ -223,6 +223,7 @@ def parameter_curves(
     moments: SmoothedMoments, distribution: Inversion, kind: str
 ) -> list[StatisticCurve | None]:
     """Tabulate each free parameter's statistic: the ``Tabulator`` of a live run."""
+    moments.model.restore()
     free = np.flatnonzero(~distribution.is_fixed)
     matrices = np.eye(len(distribution.params))[free, None]
     source = distribution.source

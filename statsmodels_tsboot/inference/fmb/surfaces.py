@@ -27,6 +27,7 @@ class Exact:
         self.difference = 0.02 if sections.moments.is_smooth else 1.0
 
     def __call__(self, points: Array) -> Array:
+        self.sections.moments.model.restore()
         which = np.zeros(len(points), dtype=int)
         held = self.sections.holding_others(points, which)
         return self.sections.evaluate(points, which, 0 * held, held).statistic ** 2

@@ -132,6 +132,11 @@ class EquationSystem(Estimator):
         """Return the first of ``all_moments`` at each step."""
         return self.scores_at(steps)
 
+    def fingerprint(self) -> Array:
+        step = 0.01 * self.typical_error() * np.cos(np.arange(self.scores.shape[1]))
+        rows = self.moments_at(step[None])[0]
+        return np.array([np.abs(rows).sum(axis=0), np.cos(np.arange(len(rows))) @ rows])
+
     def reweighting(self) -> Callable[[Array], Array] | None:
         """Return the moments' covariance rule, if the estimate is weighted by one."""
         return None

@@ -178,6 +178,7 @@ class FMBResults(BootstrapResults, ConfidenceCurves):
         kind = choose(kind, KINDS, "kind")
         key = matrix.tobytes(), kind
         if key not in self._surfaces:  # other levels and expansions reuse its minimum
+            self._moments.model.restore()
             sections = Sections(self._moments, matrix[None], kind, _REGION_TOLERANCE)
             self._surfaces[key] = Exact(sections)
         exact = self._surfaces[key]
