@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .polars import is_polars, to_pandas
+
 Array: TypeAlias = NDArray[Any]
 
 MIN_ROWS = 8
@@ -13,6 +15,7 @@ MIN_ROWS = 8
 
 def as_frame(data: Any, name: str = "data") -> pd.DataFrame:
     """Return ``data`` as a new float frame with time down the rows."""
+    data = to_pandas(data) if is_polars(data) else data
     if not isinstance(data, pd.Series | pd.DataFrame):
         data = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else data
         data = np.asarray(data)
@@ -36,8 +39,13 @@ def as_frame(data: Any, name: str = "data") -> pd.DataFrame:
     return pd.DataFrame(values, index=frame.index, columns=frame.columns, copy=False)
 
 
-def check_series(frame: pd.DataFrame, name: str = "data") -> None:
-    """Refuse series that are too short, not finite or constant."""
+def check_series(
+    frame: pd.DataFrame, name: str = "data", all_vary: bool = True
+) -> None:
+    """Refuse series that are too short, not finite or constant.
+
+    Without ``all_vary``, one column that varies is enough.
+    """
     if len(frame) < MIN_ROWS or frame.shape[1] == 0:
         raise ValueError(
             f"{name} has too few rows: at least {MIN_ROWS} in one column are needed; "
@@ -51,7 +59,7 @@ def check_series(frame: pd.DataFrame, name: str = "data") -> None:
             f"at {frame.index[broken[0]]}. Drop or fill them."
         )
     constant = frame.columns[np.ptp(values, axis=0) == 0]
-    if len(constant):
+    if len(constant) >= (1 if all_vary else frame.shape[1]):
         raise ValueError(
             f"{name} is constant in column {constant[0]!r}, so there is nothing to "
             "resample. Drop that column."

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..common.arrays import MIN_ROWS, Array, as_frame, check_series
 from ..common.errors import UnsupportedError
 from ..common.labels import Labels
 from ..common.options import choose
+from ..common.polars import date_columns, is_polars, to_pandas
 from ..common.timeline import read_times
 from ..methods.base import Method
 from ..models.base import FitInfo
@@ -30,6 +32,8 @@ class Sample:
         Whether the user's data were labelled, and whether they had two dimensions.
     times : ndarray or None
         The time of each row in usual steps; None if rows are evenly spaced.
+    polars : polars Series or DataFrame, optional
+        The user's data, if they were of that type.
     """
 
     values: Array
@@ -38,6 +42,7 @@ class Sample:
     is_pandas: bool
     is_table: bool
     times: Array | None
+    polars: Any = None
 
     @property
     def nobs(self) -> int:
@@ -74,6 +79,8 @@ class Sample:
 
     def dress(self, values: Array) -> Any:
         """Give rows of numbers the type of the user's data, and its first dates."""
+        if self.polars is not None:
+            return self._as_polars(values)
         if not self.is_pandas:
             return values if self.is_table else values[..., 0]
         index = self.index
@@ -83,6 +90,26 @@ class Sample:
         if self.is_table:
             return pd.DataFrame(values, index, self.header, copy=False)
         return pd.Series(values[:, 0], index, name=self.columns[0], copy=False)
+
+    def _as_polars(self, values: Array) -> Any:
+        import polars as pl
+
+        if not self.is_table:
+            return pl.Series(self.polars.name, values[:, 0])
+        frame = pl.from_numpy(values, list(map(str, self.columns)), orient="row")
+        for name in date_columns(self.polars):
+            dates = self.polars[name].head(len(values))
+            dates = dates.extend_constant(None, len(values) - len(dates))
+            frame.insert_column(self.polars.get_column_index(name), dates)
+        return frame
+
+    def varying(self) -> "Sample":
+        """Return the sample without its constant columns."""
+        varies = np.ptp(self.values, axis=0) > 0
+        if varies.all():
+            return self
+        columns = tuple(compress(self.columns, varies))
+        return replace(self, values=self.values.compress(varies, 1), columns=columns)
 
     def with_lags(self, lags: int) -> "Sample":
         """Return the table whose rows are an observation and the ``lags`` before it."""
@@ -99,6 +126,7 @@ class Sample:
             columns=(*self.columns, *names),
             is_table=True,
             times=None if self.times is None else self.times[lags:],
+            polars=None if self.polars is None else self.polars[lags:],
         )
 
 
@@ -129,8 +157,11 @@ def read_sample(
     method: Method | None = None,
     missing: str = "raise",
     times: Any = None,
+    all_vary: bool = True,
 ) -> Sample:
     """Check a user's series. Gaps are taken only by a method that measures them."""
+    polars = data.clone() if is_polars(data) else None
+    data = data if polars is None else to_pandas(polars)
     frame = as_frame(data, name)
     is_pandas = isinstance(data, pd.Series | pd.DataFrame)
     is_table = np.ndim(data) == 2
@@ -152,14 +183,16 @@ def read_sample(
             f"{name} has missing values (NaN) in {absent.sum()} row(s), the first at "
             f"{frame.index[absent.argmax()]}. Drop or fill them{remedy}."
         )
-    frame = frame[~absent] if absent.any() else frame
-    check_series(frame, name)
+    if absent.any():
+        frame = frame[~absent]
+        polars = None if polars is None else polars.filter(~absent)
+    check_series(frame, name, all_vary)
     if times is None:
         steps = read_times(frame.index, len(frame), np.flatnonzero(absent))
     else:
         steps = _usual_steps(times, len(absent))[~absent]
     values = np.ascontiguousarray(frame.to_numpy())
-    return Sample(values, frame.index, columns, is_pandas, is_table, steps)
+    return Sample(values, frame.index, columns, is_pandas, is_table, steps, polars)
 
 
 def _usual_steps(times: Any, nobs: int) -> Array:

@@ -25,6 +25,10 @@ class PairKernel(ABC):
     def row_means(self) -> Array:
         """Average ``h(x_s, x_t)`` over t: rows by values."""
 
+    def fingerprint(self) -> Array:
+        """Return the values of a user's function on a few pairs."""
+        return np.empty(0)
+
 
 class Variance(PairKernel):
     """``(x - y)^2 / 2`` for each column."""
@@ -77,6 +81,10 @@ class Tiled(PairKernel):
         self._is_symmetric = np.allclose(
             probe, np.swapaxes(probe, 1, 2), rtol=0, atol=1e-12 * np.abs(probe).max()
         )
+
+    def fingerprint(self) -> Array:
+        spread = self._rows[:: -(-len(self._rows) // 64)]
+        return self._call(spread, spread).reshape(self.width, -1).T
 
     def _call(self, first: Array, second: Array) -> Array:
         """Return values by first rows by second rows."""

@@ -35,7 +35,7 @@ class VStatistic(Functional):
     """The mean of a kernel over all pairs of rows."""
 
     def __init__(self, sample: Sample, func: Any, degenerate: bool) -> None:
-        super().__init__(sample)
+        super().__init__(sample.varying())
         self.kernel: PairKernel
         if callable(func):
             rows = sample.values if sample.is_table else sample.values[:, 0]
@@ -53,6 +53,9 @@ class VStatistic(Functional):
 
     def evaluate(self, masses: Array) -> Array:
         return self.kernel.quadratic(masses)
+
+    def fingerprint(self) -> Array:
+        return self.kernel.fingerprint()
 
     def cost(self) -> int:
         # Understated for tiles, since a large batch shares the kernel's evaluation.
@@ -149,6 +152,7 @@ def v_statistic(
     interval = "symmetric" if interval is None else interval_name(interval)
     if degenerate and interval not in ("symmetric", "basic"):
         raise UnsupportedError(_ONLY_TESTS)
-    model = VStatistic(read_sample(x, "x", method, missing, times), func, degenerate)
+    sample = read_sample(x, "x", method, missing, times, all_vary=not callable(func))
+    model = VStatistic(sample, func, degenerate)
     plan = _DegeneratePlan(model, method) if degenerate else None
     return run_statistic(model, method, settings, interval, plan=plan)

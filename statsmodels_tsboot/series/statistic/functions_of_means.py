@@ -26,7 +26,11 @@ class OfMeans:
         self._mean = sample.values.mean(axis=0)
         rows = self._rows()
         self.table = replace(
-            sample, values=rows, columns=tuple(range(rows.shape[1])), is_pandas=False
+            sample,
+            values=rows,
+            columns=tuple(range(rows.shape[1])),
+            is_pandas=False,
+            polars=None,
         )
 
     def _rows(self) -> Array:

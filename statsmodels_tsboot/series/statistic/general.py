@@ -9,11 +9,12 @@ import pandas as pd
 
 from ...common.arrays import Array, finite_rows, standardize
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError
+from ...common.errors import UnsupportedError, warn
 from ...common.options import count, listing, switch
 from ...engine.settings import Settings
 from ...methods import METHODS, make_method
 from ...methods.base import Method
+from ...methods.blocks.subsampling import Subsamples
 from ...models.base import Estimator, Refit, Refitter
 from ...models.checks import check_persistence
 from ...models.series_refits import SeriesRefitter
@@ -25,8 +26,13 @@ from ..series_refits import FunctionRefitter
 from .functions_of_means import as_function_of_means
 from .means import Means
 from .user_function import SeriesFunction
+from .window_size import WindowSize
 
 _MEANS = (np.mean, np.average, np.nanmean, pd.Series.mean)
+_SCALED = (
+    "The statistic changes with a power of the length of the series, as a sum does, so "
+    "each window's value is scaled to the length of the sample."
+)
 
 
 class Statistic(Estimator):
@@ -65,7 +71,20 @@ class Statistic(Estimator):
                 "This method declares draws_whole_rows, but its weights are "
                 "fractional, so there is no resample for func. Remove that attribute."
             )
-        return _RowRefitter(self)
+        if not isinstance(weighting, Subsamples):
+            return _RowRefitter(self)
+        size = WindowSize(self.function, self.rows, weighting.length)
+        doubt = size.doubt(self.params, self.origin.labels.names)
+        self.notes = () if (size.factors == 1).all() else (_SCALED,)
+        if doubt is not None:
+            warn(doubt)
+            self.notes += (doubt,)
+        return _RowRefitter(self, size.factors)
+
+    def fingerprint(self) -> Array:
+        picks = np.random.default_rng(0).integers(self.nobs, size=(2, self.nobs))
+        picks[0] = np.arange(self.nobs)
+        return self.function(self.rows[picks])
 
     def _of_series(self, paths: Array) -> Array:
         return self.function(np.array(beside_lags(paths, self._lags)))
@@ -77,12 +96,13 @@ class Statistic(Estimator):
 class _RowRefitter(Refitter):
     can_studentize = False
 
-    def __init__(self, model: Statistic) -> None:
+    def __init__(self, model: Statistic, factors: Array | float = 1.0) -> None:
         self.model, self.cost = model, model.rows.size + 3 * model.nobs
+        self._factors = factors
 
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
         values = self.model.function(self.model.rows.take(draw.rows(), axis=0))
-        return Batch(values, flags={"undefined": ~finite_rows(values)})
+        return Batch(values * self._factors, flags={"undefined": ~finite_rows(values)})
 
     def centre(self) -> Array:
         return self.model.params
@@ -115,7 +135,8 @@ def bootstrap_statistic(
     Parameters
     ----------
     data : array_like, Series or DataFrame
-        One series, or one in each column.
+        One series, or one in each column, from pandas or polars. Some columns may be
+        constant.
     func : callable
         Takes a resample of the same type as ``data``, under the original index, and
         returns a number, an array, a Series, a DataFrame or a dict. A replicate fails
@@ -147,10 +168,12 @@ def bootstrap_statistic(
         raise TypeError(f"func must be a function of the data; got {func!r}.")
     method, lags = make_method(method, options), count(lags, "lags", minimum=0)
     settings = Settings.check(reps, rng, n_jobs, progress)
-    sample = read_sample(data, "data", method, missing, times)
-    table = sample.with_lags(lags) if lags else sample
-    function = SeriesFunction(func, table, switch(vectorized, "vectorized"))
-    if not lags and _is_column_mean(func, sample, vectorized):
+    given = read_sample(data, "data", method, missing, times, all_vary=False)
+    # Constant columns, as in a design matrix, are for func alone.
+    sample, varies = given.varying(), np.tile(np.ptp(given.values, 0) > 0, lags + 1)
+    whole, table = (s.with_lags(lags) if lags else s for s in (given, sample))
+    function = SeriesFunction(func, whole, switch(vectorized, "vectorized"), varies)
+    if not lags and varies.all() and _is_column_mean(func, sample, vectorized):
         return _run_means(sample, method, settings, interval)
     smooth = None if method.draws_whole_rows else as_function_of_means(function, table)
     if smooth is not None:
@@ -184,7 +207,9 @@ def _is_column_mean(func: Any, sample: Sample, vectorized: bool) -> bool:
     if any(func is known for known in _MEANS):
         # On a table these average over the columns too.
         return vectorized or len(sample.columns) == 1
-    return func is pd.DataFrame.mean
+    return func is pd.DataFrame.mean or func is getattr(
+        type(sample.polars), "mean", None
+    )
 
 
 def _check_takes_any_function(method: Method, model: Statistic) -> None:

@@ -2,17 +2,21 @@
 
 import inspect
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
+from ...common.polars import is_polars, to_pandas
 from ..sample import Sample, labels_of
 
 
 class SeriesFunction:
     """Calls ``func`` on series of the type that the user gave.
+
+    Those come without the columns that ``varies`` leaves out, which are put back here.
 
     Attributes
     ----------
@@ -23,8 +27,13 @@ class SeriesFunction:
     """
 
     def __init__(
-        self, func: Callable[..., Any], sample: Sample, vectorized: bool
+        self,
+        func: Callable[..., Any],
+        sample: Sample,
+        vectorized: bool,
+        varies: Array,
     ) -> None:
+        self._varies = varies
         self._func, self._sample, self._vectorized = func, sample, vectorized
         self._axis = {"axis": 1} if vectorized and _takes_axis(func) else {}
         self._keys: pd.Index | None = None
@@ -33,7 +42,7 @@ class SeriesFunction:
         if vectorized:
             value = self._of_stack(np.stack([sample.values] * 2))[0]
         else:
-            value = func(sample.dress(sample.values.copy()))
+            value = self._of_sample()
         is_named = isinstance(value, Mapping | pd.Series | pd.DataFrame)
         keys, self.estimate = _keys(value), _flatten(value)
         if not self.estimate.size or not np.isfinite(self.estimate).all():
@@ -47,8 +56,35 @@ class SeriesFunction:
             keys = [f"{self.name}{j if size > 1 else ''}" for j in range(size)]
         self.labels = labels_of(keys, sample.is_pandas or is_named)
 
+    def _of_sample(self) -> Any:
+        sample = self._sample
+        try:
+            return self._value(sample.values.copy())
+        except Exception as error:  # polars' errors share no class with Python's
+            if sample.polars is None:
+                raise
+            # A function that is written for arrays, as np.std is, gets arrays.
+            self._sample = replace(sample, polars=None, is_pandas=False)
+            try:
+                return self._value(sample.values.copy())
+            except Exception:
+                raise error from None
+
+    def _value(self, series: Array) -> Any:
+        value = self._func(self._sample.dress(series))
+        if not is_polars(value):
+            return value
+        value = to_pandas(value)
+        if value.ndim == 1:
+            return value.to_numpy()
+        return value.iloc[0] if len(value) == 1 else value
+
     def __call__(self, stack: Array) -> Array:
         """Return a row of values for each series; NaN where ``func`` has none."""
+        if not self._varies.all():
+            whole = np.tile(self._sample.values[0], (*stack.shape[:2], 1))
+            whole[..., self._varies] = stack
+            stack = whole
         with np.errstate(all="ignore"):
             if self._vectorized:
                 return self._of_stack(stack).reshape(len(stack), -1)
@@ -67,7 +103,7 @@ class SeriesFunction:
 
     def _of_one(self, series: Array) -> Array:
         try:
-            value = self._func(self._sample.dress(series))
+            value = self._value(series)
         except (ValueError, ArithmeticError):  # no value here; counted as failed
             return np.full(self.estimate.size, np.nan)
         if self._keys is not None and isinstance(value, Mapping | pd.Series):
