@@ -1,8 +1,41 @@
 """A progress bar that appears only once a run has proved long."""
 
 import math
+import sys
 import threading
+from contextlib import suppress
+from functools import cache
 from typing import Any
+
+
+@cache
+def _bar_class() -> Any:
+    from tqdm.std import TqdmDefaultWriteLock, tqdm
+
+    class Bar(tqdm):
+        # tqdm's usual lock would fix the start method of multiprocessing, and its
+        # monitor is a thread that outlives the bar.
+        _lock, monitor_interval = TqdmDefaultWriteLock.th_lock, 0
+
+    return Bar
+
+
+class _StandardError:
+    """Standard error, which can be absent, closed or broken without ending a run."""
+
+    def __init__(self) -> None:
+        self._stream = sys.stderr
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        with suppress(AttributeError, OSError, ValueError):
+            self._stream.write(text)
+
+    def flush(self) -> None:
+        with suppress(AttributeError, OSError, ValueError):
+            self._stream.flush()
 
 
 class Progress:
@@ -27,11 +60,15 @@ class Progress:
         return self
 
     def _open(self) -> None:
-        from tqdm import tqdm
-
         with self._lock:
-            self._bar = tqdm(
-                total=self._total, desc="Bootstrap", unit="rep", miniters=1, smoothing=0
+            self._bar = _bar_class()(
+                total=self._total,
+                desc="Bootstrap",
+                unit="rep",
+                miniters=1,
+                smoothing=0,
+                file=_StandardError(),
+                dynamic_ncols=True,
             )
             self._bar.start_t -= self._delay  # so that its rate is the whole run's
             self._bar.update(self._done)
