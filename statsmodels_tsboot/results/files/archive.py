@@ -8,6 +8,7 @@ import io
 import json
 import math
 import os
+import re
 import secrets
 import shutil
 import zipfile
@@ -20,9 +21,14 @@ import numpy as np
 import pandas as pd
 
 from ..._version import __version__
+from ...common.silence import silenced
 
 FORMAT, VERSION = "statsmodels_tsboot", 1
 _DOCUMENT = "results.json"
+# pandas 3 refuses the first of each pair. Every version takes the second.
+_OLD_FREQUENCIES = {
+    "A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns",
+}  # fmt: skip
 
 
 class NewerFileError(ValueError):
@@ -51,6 +57,11 @@ def _replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     target = Path(path).expanduser().resolve()
     if target.is_dir():
         raise IsADirectoryError(f"{target} is a directory; name a file in it.")
+    if target.exists() and not target.is_file():
+        raise OSError(
+            f"{target} is a pipe, a socket or a device, which saving would replace. "
+            "Name a regular file."
+        )
     if not target.parent.is_dir():
         raise FileNotFoundError(f"There is no directory {target.parent}; create it.")
     draft = target.with_name(f".tsboot-{secrets.token_hex(8)}.part")
@@ -156,6 +167,14 @@ def _timestamp(text: str, zone: str | None) -> pd.Timestamp:
     return pd.Timestamp(text).tz_convert(zone) if zone else pd.Timestamp(text)
 
 
+def _period(ordinal: int, freq: str) -> pd.Period:
+    freq = re.sub(
+        r"(?<![\-A-Za-z])[A-Z]\b", lambda m: _OLD_FREQUENCIES.get(m[0], m[0]), freq
+    )
+    with silenced(FutureWarning):  # about business days, which the file cannot help
+        return pd.Period(ordinal=ordinal, freq=freq)
+
+
 def _index(keys: list[Any], names: list[Any]) -> pd.Index:
     if len(names) > 1:
         return pd.MultiIndex.from_tuples(keys, names=names)
@@ -169,7 +188,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "$timestamp": _timestamp,
     "$date": datetime.date.fromisoformat,
     "$timedelta": pd.Timedelta,
-    "$period": lambda ordinal, freq: pd.Period(ordinal=ordinal, freq=freq),
+    "$period": _period,
     "$interval": pd.Interval,
     "$index": _index,
 }

@@ -1,6 +1,7 @@
 import copy
 import datetime
 import json
+import os
 import pickle
 import zipfile
 from dataclasses import fields
@@ -230,3 +231,28 @@ def test_bad_paths_are_named(fit, tmp_path):
         boot.save(tmp_path)
     with pytest.raises(FileNotFoundError):
         tsb.load(tmp_path / "absent")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_only_a_regular_file_is_replaced(fit, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    (link := tmp_path / "link").symlink_to(pipe)
+    for name in (pipe, link):
+        with pytest.raises(OSError, match="regular file"):
+            fit.bootstrap("cbb", reps=9, rng=0).save(name)
+    assert pipe.is_fifo()
+    assert link.is_symlink()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("A-DEC", "Y"), ("2A-JUN", "2Y-JUN"), ("H", "h"), ("15T", "15min"), ("S", "s"),
+        ("L", "ms"), ("U", "us"), ("N", "ns"), ("Q-NOV", "Q-NOV"), ("W-SAT", "W-SAT"),
+        ("M", "M"), ("D", "D"),
+    ],
+)  # fmt: skip
+def test_periods_open_under_the_names_of_any_pandas(old, new):
+    period = pd.Period("2020-03-04 05:06:07", new)
+    for freq in (old, period.freqstr):
+        assert archive.decode({"$period": [period.ordinal, freq]}, {}) == period
