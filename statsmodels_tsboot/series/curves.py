@@ -14,7 +14,7 @@ from ..inference.intervals import alternative_name
 from ..inference.quantities import Quantity
 from ..inference.simultaneous import simultaneous_bounds
 from ..results.bootstrap_results import BootstrapResults
-from ..results.plots.panels import BAND_COLOUR, make_panels
+from ..results.plots.panels import BAND_COLOUR, make_panels, to_edges
 
 _RANGES = {"distribution": (0.0, 1.0), "lags": (-1.0, 1.0)}
 
@@ -188,18 +188,21 @@ def _draw(ax: Any, curve: Curve, table: Array, level: str) -> None:
     points, (estimate, *bounds) = curve.points[order], table[order].T
     is_sparse = curve.kind == "lags" or len(points) < 10
     step = "post" if curve.kind == "distribution" else None
+    line = {"marker": "o", "markersize": 4, "linestyle": ""} if is_sparse else {}
+    steps = "steps-post" if step else "default"
+    ax.plot(
+        points, estimate, color="k", drawstyle=steps, label="estimate", zorder=3, **line
+    )
+    if curve.kind == "positive" and estimate.max() > 10 * estimate.min():
+        ax.set_yscale("log")
+    bounds = to_edges(ax, bounds)
     for name, band, shade in ("uniform", bounds[2:], 0.18), ("pointwise", bounds, 0.4):
         style = {"color": BAND_COLOUR, "alpha": shade, "label": f"{level} {name}"}
         if is_sparse:
             ax.vlines(points, *band[:2], linewidth=6, **style)
         else:
             ax.fill_between(points, *band[:2], step=step, linewidth=0, **style)
-    line = {"marker": "o", "markersize": 4, "linestyle": ""} if is_sparse else {}
-    steps = "steps-post" if step else "default"
-    ax.plot(points, estimate, color="k", drawstyle=steps, label="estimate", **line)
     if curve.kind == "lags":
         ax.axhline(0, color="0.4", linewidth=0.8)
         ax.locator_params(axis="x", integer=True)
-    if curve.kind == "positive" and estimate.max() > 10 * estimate.min():
-        ax.set_yscale("log")
     ax.set(xlabel=curve.x_label, ylabel=curve.y_label)

@@ -8,12 +8,31 @@ import pandas as pd
 
 from ...common.arrays import Array
 from ..tables.columns import line_up, read_columns
-from .panels import SHADE, add_legend, level_text, make_panels, plain_text, pyplot
+from .panels import (
+    SHADE,
+    add_legend,
+    level_text,
+    make_panels,
+    plain_text,
+    pyplot,
+    to_edges,
+)
 
 
 def _within(panel: Any, bounds: Array) -> Array:
     """Draw an infinite bound at the edge of the panel."""
+    if np.isinf(bounds).any():
+        panel.set_xlim(panel.get_xlim())  # or the edge would move away from it
     return np.where(np.isinf(bounds), panel.get_xlim(), bounds)
+
+
+def _draw_interval(panel: Any, bounds: Array, row: int) -> None:
+    """End an interval with a cap, or with an arrow where it has no bound."""
+    ends, is_open = _within(panel, bounds), np.isinf(bounds)
+    style = {"color": f"C{row}", "scalex": False}
+    panel.plot(ends, [row, row], "|-", markevery=list(~is_open), **style)
+    for side in np.flatnonzero(is_open):
+        panel.plot(ends[side], row, "<>"[side], clip_on=False, **style)
 
 
 def draw_replicates(
@@ -50,9 +69,10 @@ def draw_sensitivity(
     panels, option = make_panels(names, axes), str(frame.index.names[0])
     for panel, name in zip(panels, names, strict=True):
         rows = frame.xs(name, level="term").sort_index()
-        panel.fill_between(rows.index, rows["ci_lower"], rows["ci_upper"], **SHADE)
         bounds = panel.plot(rows[["ci_lower", "ci_upper"]], "o-", color="C1", ms=3)
         line = panel.axhline(rows["coef"].iloc[0], color="black", linewidth=1.2)
+        band = to_edges(panel, rows[["ci_lower", "ci_upper"]].to_numpy().T)
+        panel.fill_between(rows.index, *band, **SHADE)
         mark = panel.axvline(used, color="0.4", linestyle=":")
         panel.set_xlabel(option.replace("_", " ").capitalize())
         panel.locator_params(axis="x", integer=True, nbins=6)
@@ -111,8 +131,7 @@ def plot_intervals(
             panel.update_datalim([(entry["ci_lower"], j), (entry["ci_upper"], j)])
         panel.autoscale_view()
         for j, entry in entries.items():
-            bounds = _within(panel, entry[["ci_lower", "ci_upper"]].to_numpy())
-            panel.plot(bounds, [j, j], "|-", color=f"C{j}", scalex=False)
+            _draw_interval(panel, entry[["ci_lower", "ci_upper"]].to_numpy(), j)
         low, high = panel.get_xlim()
         if low < 0 < high:
             panel.axvline(0, color="0.5", linestyle=":", zorder=0)

@@ -78,3 +78,14 @@ def pyplot() -> Any:
             'pip install "statsmodels_tsboot[plot]".'
         ) from None
     return pyplot
+
+
+def to_edges(panel: Any, heights: Any) -> Any:
+    """Move infinite bounds to the panel's edges; matplotlib would draw no band."""
+    heights = np.asarray(heights)
+    if not np.isinf(heights).any():
+        return heights
+    finite = heights[np.isfinite(heights)]
+    panel.update_datalim(np.column_stack([finite, finite]), updatex=False)
+    panel.autoscale_view(scalex=False)
+    return np.clip(heights, *panel.set_ylim(panel.get_ylim()))

@@ -73,3 +73,20 @@ def test_without_matplotlib_each_plot_names_the_extra(boot, monkeypatch):
         with pytest.raises(ImportError, match=r"statsmodels_tsboot\[plot\]"):
             plot()
     monkeypatch.undo()
+
+
+@pytest.mark.filterwarnings("ignore:.*replicates are too few")
+def test_infinite_bounds_run_off_the_panel(fit, boot):
+    few = fit.bootstrap("cbb", reps=9, rng=0)
+    panel = tsb.plot_intervals({"few": few, "many": boot}, params=["gdp"]).axes[0]
+    arrows = [line for line in panel.lines if line.get_marker() in ("<", ">")]
+    assert [tuple(line.get_xydata()[0]) for line in arrows] == [
+        (edge, 0) for edge in panel.get_xlim()
+    ]
+    for figure in (
+        few.plot_sensitivity([2, 4], params=["gdp"]),
+        tsb.spectrum(fit.resid, reps=9, rng=0).plot(),
+    ):
+        panel = figure.axes[0]
+        heights = panel.collections[0].get_paths()[0].vertices[:, 1]
+        assert heights.max() == panel.get_ylim()[1]
