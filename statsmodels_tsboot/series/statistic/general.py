@@ -74,7 +74,7 @@ class Statistic(Estimator):
         if not isinstance(weighting, Subsamples):
             return _RowRefitter(self)
         size = WindowSize(self.function, self.rows, weighting.length)
-        doubt = size.doubt(self.params, self.origin.labels.names)
+        doubt = size.doubt(self.params, self.origin.labels.names, weighting.bandwidth)
         self.notes = () if (size.factors == 1).all() else (_SCALED,)
         if doubt is not None:
             warn(doubt)

@@ -39,3 +39,9 @@ def test_other_growth_is_warned_of_and_the_remedy_works(func):
     samples = 0.0005 + 0.01 * np.random.default_rng(1).standard_normal((300, 1000))
     true = np.std([func(sample) for sample in samples])
     assert 0.4 < run(func, "sb").bse[0] / true < 2
+
+
+@pytest.mark.parametrize("func", [np.max, np.min, np.ptp])
+def test_extremes_are_warned_of(func):
+    with pytest.warns(tsb.BootstrapWarning, match="take a quantile"):
+        run(func)
