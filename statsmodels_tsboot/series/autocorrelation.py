@@ -4,25 +4,29 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import fft
+from scipy import fft, linalg
 
 from ..common.arrays import Array, standardize
-from ..common.options import count
+from ..common.errors import warn
+from ..common.options import count, listing
 from ..engine.settings import Settings
 from ..methods.base import Method
 from ..models.base import Refit
 from ..models.checks import check_persistence
 from ..models.series_refits import SeriesRefitter
+from ..results.bootstrap_results import BootstrapResults
+from .bartlett import FlooredDWB, HasBartlett, bartlett_covariance
 from .curves import Curve, CurveResults
 from .ratios import Ratios
-from .running import run_statistic, series_method
+from .running import is_auto, run_statistic, series_method
 from .sample import Sample, read_sample
 from .series_refits import StatisticRefitter
 
 _MOST_PILOTS = 8
+_LEAST_SHARE = 0.5  # of Bartlett's error
 
 
-class Autocorrelations(Ratios):
+class Autocorrelations(Ratios, HasBartlett):
     """Each column's autocorrelations. A row holds an observation times its lags."""
 
     refits_on_data = True
@@ -46,6 +50,10 @@ class Autocorrelations(Ratios):
         size = fft.next_fast_len(rows.shape[-1] + self._nlags, real=True)
         sums = fft.irfft(np.abs(fft.rfft(rows, size)) ** 2, size)
         return (sums[..., : self._nlags + 1] / sums[..., :1]).reshape(len(paths), -1)
+
+    def bartlett(self) -> Array:
+        own = (bartlett_covariance(column, self._nlags) for column in self._series.T)
+        return linalg.block_diag(*(np.pad(cov, (1, 0)) for cov in own))
 
     def pilot_series(self) -> Array:
         lags = np.unique(np.linspace(0, self._nlags - 1, _MOST_PILOTS).astype(int))
@@ -80,8 +88,9 @@ def acf(
     nlags : int, optional
         The longest lag; by default ``10 log10(n)``, but at most ``n / 4``.
     method : str or Method
-        As in ``quantile``. Block methods resample the products of observations with
-        their lags, so no pair is ever split.
+        As in ``quantile``, but ``"auto"`` also keeps each error at least as large as
+        Bartlett's formula has it. Block methods resample the products of observations
+        with their lags, so no pair is ever split.
     interval : str, optional
         ``"symmetric"`` by default. The studentized rules work too, but hold a
         covariance matrix for each replicate.
@@ -94,7 +103,8 @@ def acf(
         ``params`` are those of ``statsmodels.tsa.stattools.acf``, from lag 0. The bands
         lie around them, so a lag is significant if its band excludes zero.
     """
-    method = series_method(method, options)
+    is_default, method = is_auto(method), series_method(method, options)
+    method = FlooredDWB(**vars(method)) if is_default else method
     settings = Settings.check(reps, rng, n_jobs, progress)
     sample = read_sample(x)
     nobs, width = sample.values.shape
@@ -113,4 +123,25 @@ def acf(
         for name in sample.columns
     ]
     results = run_statistic(model, method, settings, interval, zeros)
+    if not isinstance(method, FlooredDWB):
+        results = _flag_small_errors(results, model)
     return CurveResults._of(results, curves)
+
+
+def _flag_small_errors(
+    results: BootstrapResults, model: Autocorrelations
+) -> BootstrapResults:
+    """Warn of lags that are significant only because their error has collapsed."""
+    own, floor = results._distribution.sd, np.sqrt(np.diag(model.bartlett()))
+    size = np.abs(model.params) / 1.96
+    is_false = (own < _LEAST_SHARE * floor) & (own < size) & (size < floor)
+    if not is_false.any():
+        return results
+    names = [results._labels.names[j] for j in np.flatnonzero(is_false)]
+    message = (
+        f"The errors of lags such as {listing(names[:4])} are under half of those that "
+        "independent innovations would give, and they look significant for that reason "
+        "alone. Rare events and heavy tails cause this. Use method='auto'."
+    )
+    warn(message)
+    return results._replace(notes=(message,))

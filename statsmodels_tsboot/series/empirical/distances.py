@@ -13,6 +13,9 @@ from .functionals import Ranking
 
 # A rise of the distribution function, over next to no distance, that is a jump.
 _SMALLEST_ATOM = 1e-6
+# Of a value on a shifted lattice. It is far below the step that finds a jump.
+_ROUNDING = 1e-10
+_LOPSIDED = 0.09  # the variance of an event with a chance of a tenth
 
 
 def read_cdf(cdf: Any, args: Sequence[Any]) -> Callable[[Array], Array]:
@@ -34,8 +37,13 @@ def read_cdf(cdf: Any, args: Sequence[Any]) -> Callable[[Array], Array]:
         )
     if not isinstance(args, tuple | list | np.ndarray):
         raise TypeError(f"args must be a tuple, such as ({args!r},); got {args!r}.")
+    origin = _lattice_point(function, args)
 
     def evaluate(points: Array) -> Array:
+        if origin is not None:
+            # Some of SciPy's laws interpolate between their values.
+            slack = _ROUNDING if origin else 0.0
+            points = origin + np.floor(points - origin + slack) + slack
         try:
             values = function(points.copy(), *args)
         except (TypeError, ValueError):  # it may take one number at a time
@@ -43,6 +51,18 @@ def read_cdf(cdf: Any, args: Sequence[Any]) -> Callable[[Array], Array]:
         return _checked(np.asarray(values, dtype=float), len(points))
 
     return evaluate
+
+
+def _lattice_point(function: Any, args: Sequence[Any]) -> float | None:
+    """Return a value of a SciPy law whose values are a unit apart; None for others."""
+    law = getattr(function, "__self__", None)
+    family = getattr(law, "dist", law)
+    if isinstance(family, stats.rv_discrete) and not hasattr(family, "xk"):
+        middle = np.asarray(law.ppf(0.5, *args))  # type: ignore[union-attr]
+        return float(middle % 1) if not middle.ndim and np.isfinite(middle) else None
+    # The base class of the new interface is not public.
+    is_new = any(k.__name__ == "DiscreteDistribution" for k in type(law).__mro__)
+    return 0.0 if is_new else None
 
 
 def _checked(values: Array, size: int) -> Array:
@@ -64,6 +84,7 @@ class Distance(ABC):
     """A test statistic of one column, and its form under the null hypothesis."""
 
     statistic: float
+    shortfall = 1.0  # see ``_shortfall``
 
     @abstractmethod
     def replicate(self, deviations: Array) -> Array:
@@ -97,6 +118,17 @@ def _null_heights(
     return np.where(at - before > _SMALLEST_ATOM, before, at), at
 
 
+def _shortfall(ranking: Ranking, before: Array, at: Array) -> float:
+    """Return the null's largest standard error over the sample's, if that is smaller.
+
+    It is 1 unless nearly all values are tied. Then a sample with too few of the rare
+    ones also has too small an error, and would reject a true null.
+    """
+    null, own = np.append(before, at), ranking.heights
+    ratio = float(np.sqrt((null * (1 - null)).max() / (own * (1 - own)).max()))
+    return ratio if ratio > 1 and (own * (1 - own)).max() < _LOPSIDED else 1.0
+
+
 def kolmogorov(
     column: Array, cdf: Callable[[Array], Array], alternative: str
 ) -> Distance:
@@ -104,7 +136,9 @@ def kolmogorov(
     ranking = Ranking(column)
     before, at = _null_heights(ranking, cdf)
     gaps = [np.append(0.0, ranking.heights[:-1]) - before, ranking.heights - at]
-    return Supremum(ranking, np.concatenate(gaps), alternative)
+    distance = Supremum(ranking, np.concatenate(gaps), alternative)
+    distance.shortfall = _shortfall(ranking, before, at)
+    return distance
 
 
 def smirnov(first: Array, second: Array, alternative: str) -> Distance:
@@ -130,6 +164,7 @@ class CramerVonMises(Distance):
     def __init__(self, column: Array, cdf: Callable[[Array], Array]) -> None:
         self.ranking, self.nobs = Ranking(column), len(column)
         before, at = _null_heights(self.ranking, cdf)
+        self.shortfall = _shortfall(self.ranking, before, at)
         self._atoms, self._flats = at - before, np.append(before[1:], 1.0) - at
         knots = np.concatenate([[0.0], np.column_stack([before, at]).ravel(), [1.0]])
         gaps = np.repeat(np.append(0.0, self.ranking.heights), 2) - knots

@@ -44,7 +44,13 @@ class _Test:
             is_paired = self.second is self.first
             others = drawn if is_paired else self.second(streams.branch(0))
             drawn = np.hstack([drawn, -others])
-        return Batch(np.column_stack([d.replicate(drawn) for d in self.distances]))
+        # Student's multipliers exist to keep the level, so they also make up for this.
+        widens = getattr(self.first.method, "use_t", False)
+        statistics = [
+            d.replicate(drawn * d.shortfall if widens and d.shortfall > 1 else drawn)
+            for d in self.distances
+        ]
+        return Batch(np.column_stack(statistics))
 
     def run(
         self, sample: Sample, nobs: int, settings: Settings

@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from ...common.arrays import Array
+from ...common.errors import warn
 from ...common.options import switch
 from ...engine.settings import Settings
 from ...methods.base import Method
@@ -42,7 +44,8 @@ class Density(Spectral):
         return ordinates @ widths(self.nobs) if self._normalize else 1.0
 
     def evaluate(self, ordinates: Array) -> Array:
-        return (self._smoother @ ordinates.T / self._total(ordinates)).T
+        with np.errstate(invalid="ignore"):  # a constant resample counts as failed
+            return (self._smoother @ ordinates.T / self._total(ordinates)).T
 
     def truth(self, density: Array) -> Array:
         values = np.interp(self._points, fourier_frequencies(self.nobs), density)
@@ -62,7 +65,8 @@ class Ratio(Spectral):
         self.params = self.evaluate(periodogram(sample.values.T)).ravel()
 
     def evaluate(self, ordinates: Array) -> Array:
-        return ordinates @ self._weights / (ordinates @ self._widths)[:, None]
+        with np.errstate(invalid="ignore"):  # a constant resample counts as failed
+            return ordinates @ self._weights / (ordinates @ self._widths)[:, None]
 
 
 def _heights(func: Callable[[Array], Any], nobs: int) -> Array:
@@ -136,7 +140,30 @@ def spectrum(
     model = Density(sample, points, bandwidth, normalize)
     curve = Curve("", points, "Frequency (radians)", model.origin.title, "positive")
     curves = [replace(curve, name=str(name)) for name in sample.columns]
-    return CurveResults._of(run_statistic(model, requested, settings, interval), curves)
+    results = run_statistic(model, requested, settings, interval)
+    if isinstance(requested, Periodogram) and not normalize:
+        results = _flag_kurtosis(results, sample)
+    return CurveResults._of(results, curves)
+
+
+def _flag_kurtosis(results: BootstrapResults, sample: Sample) -> BootstrapResults:
+    """Warn if independent ordinates leave out most of the density's variance.
+
+    What they share is the error in the series' variance, which kurtosis drives.
+    """
+    own = results._distribution
+    counted = (
+        np.median((own.sd / own.estimate).reshape(len(sample.columns), -1), 1) ** 2
+    )
+    if (stats.kurtosis(sample.values) / sample.nobs <= counted).all():
+        return results
+    message = (
+        "The series has such heavy tails that method 'periodogram', which ignores "
+        "kurtosis, leaves out over half of the variance, so the bands are too narrow. "
+        "Use 'aapb'."
+    )
+    warn(message)
+    return results._replace(notes=(message,))
 
 
 def spectral_ratio(

@@ -143,3 +143,46 @@ def test_each_of_two_samples_gets_its_own_bandwidth():
     white, persistent = rng.normal(size=400), ar1(rng, 0.7, 500)
     test = tsb.ks_2samp(white, persistent, reps=99, rng=0)
     assert test.second_method.bandwidth > 2 * test.method.bandwidth
+
+
+def _discrete_laws():
+    yield stats.binom(10, 0.3), stats.binom(10, 0.3)
+    yield stats.yulesimon(4), stats.yulesimon(4)
+    yield stats.hypergeom(20, 7, 12), stats.hypergeom(20, 7, 12).cdf
+    yield stats.dlaplace(0.8), stats.dlaplace(0.8)
+    yield stats.logser(0.6), stats.logser(0.6)
+    if hasattr(stats, "Binomial"):
+        yield stats.binom(10, 0.3), stats.Binomial(n=10, p=0.3)
+        yield stats.binom(10, 0.3), stats.Binomial(n=10, p=0.3).cdf
+        yield stats.geom(0.4), stats.make_distribution(stats.geom)(p=0.4)
+
+
+@pytest.mark.parametrize(("law", "given"), list(_discrete_laws()))
+@pytest.mark.parametrize("offset", [0.0, 0.5])
+def test_a_discrete_law_of_scipys_is_a_step_function(law, given, offset):
+    x, support = law.rvs(300, random_state=0) + offset, np.arange(-60, 400)
+
+    def steps(points):
+        return (support <= points[:, None]) @ law.pmf(support)
+
+    grid = np.arange(-60, 400, 0.5)
+    gap = np.abs((x[:, None] <= grid).mean(axis=0) - steps(grid)).max()
+    assert tsb.ks_test(x, given, **RUN).statistic == pytest.approx(gap, abs=1e-8)
+    ours, expected = (tsb.cramer_von_mises(x, c, **RUN) for c in (given, steps))
+    assert ours.statistic == pytest.approx(expected.statistic, rel=1e-5)
+
+
+def test_a_shifted_lattice_survives_rounding():
+    counts = stats.poisson(3).rvs(300, random_state=0)
+    expected = tsb.ks_test(counts, "poisson", args=(3,), **RUN).statistic
+    for shift in (0.1, -0.3, 7.7):
+        test = tsb.ks_test(counts + shift, "poisson", args=(3, shift), **RUN)
+        assert test.statistic == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("test", [tsb.ks_test, tsb.cramer_von_mises])
+def test_too_few_rare_events_are_judged_by_the_nulls_error(test):
+    hits = np.isin(np.arange(500), [100, 350]) * 1.0
+    exact = stats.binomtest(2, 500, 0.01).pvalue
+    pvalue = test(hits, stats.bernoulli(0.01), reps=999, rng=0).pvalue
+    assert pvalue == pytest.approx(exact, abs=0.1)
