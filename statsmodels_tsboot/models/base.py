@@ -158,6 +158,10 @@ class Estimator(ABC):
         """Warn of anything that makes a bootstrap unreliable; return the warnings."""
         return ()
 
+    def diagnose_profile(self) -> tuple[str, ...]:
+        """Do ``diagnose`` for a test that holds however weak the identification is."""
+        return self.diagnose()
+
     def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         """See the estimator as a function of its errors or innovations."""
         raise NotImplementedError

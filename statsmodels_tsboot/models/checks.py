@@ -129,31 +129,3 @@ def persistent_root(series: Array) -> float | None:
 def effective_rows(nobs: int, root: float) -> float:
     """Return how many independent rows those of an AR(1) are worth, for a mean."""
     return nobs * (1 - root) / (1 + root)
-
-
-def check_persistence(series: Array) -> tuple[str, ...]:
-    """Warn if the scores have a ``persistent_root``."""
-    root = persistent_root(series)
-    if root is None:
-        return ()
-    effective = effective_rows(len(series), root)
-    message = (
-        f"The scores are very persistent, with a root near one ({root:.3f}): these "
-        f"{len(series)} rows are worth about {max(effective, 1):.0f} independent "
-        "ones, and the bootstrap is unreliable. Difference the data or add lags."
-    )
-    warn(message)
-    return (message,)
-
-
-def check_unit_root(root: float, nobs: int) -> tuple[str, ...]:
-    """Warn if the sample cannot tell an autoregressive root from one."""
-    if nobs * (1 - root) > 4 or root < 0.8:
-        return ()
-    place = "near one" if root < 1 else "of one or more"
-    message = (
-        f"The fitted model has an autoregressive root {place} ({root:.4f}, with {nobs} "
-        "rows), where the bootstrap is unreliable. Consider differencing the data."
-    )
-    warn(message)
-    return (message,)

@@ -34,7 +34,8 @@ def run_plan(
 ) -> Any:
     """Run a plan; what ``requested`` left open is reported as automatic."""
     model = plan.model
-    warnings = model.diagnose()
+    is_profile = interval == "profile" and getattr(plan.method, "omega", "") == "null"
+    warnings = model.diagnose_profile() if is_profile else model.diagnose()
     if interval in STUDENTIZED:
         plan.check_studentized()
     run = Run(plan, settings, studentize=interval is None or interval in STUDENTIZED)

@@ -12,7 +12,7 @@ from ..common.options import count, listing
 from ..engine.settings import Settings
 from ..methods.base import Method
 from ..models.base import Refit
-from ..models.checks import check_persistence
+from ..models.diagnostics.persistence import check_data
 from ..models.series_refits import SeriesRefitter
 from ..results.bootstrap_results import BootstrapResults
 from .bartlett import FlooredDWB, HasBartlett, bartlett_covariance
@@ -61,7 +61,7 @@ class Autocorrelations(Ratios, HasBartlett):
         return standardize(self.scores[:, used])
 
     def diagnose(self) -> tuple[str, ...]:
-        return check_persistence(standardize(self._series))
+        return check_data(standardize(self._series), self.origin.labels.names)
 
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return StatisticRefitter(self._series, self._of_series)

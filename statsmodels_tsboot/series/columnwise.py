@@ -14,7 +14,7 @@ from ..common.streams import Streams
 from ..methods import make_method
 from ..methods.base import Method, Plan
 from ..models.base import Estimator, Refit, Refitter
-from ..models.checks import check_persistence
+from ..models.diagnostics.persistence import check_data
 from ..models.weighting import Weighting
 from .running import is_auto
 from .sample import Sample
@@ -65,7 +65,7 @@ class Columnwise(Estimator):
         return standardize(np.column_stack(self.columns))
 
     def diagnose(self) -> tuple[str, ...]:
-        return check_persistence(self.pilot_series())
+        return check_data(self.pilot_series(), self.origin.labels.names)
 
     def default_refit(self, weighting: Weighting) -> Refit:
         return "full"

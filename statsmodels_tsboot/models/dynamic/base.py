@@ -5,7 +5,8 @@ from typing import Any
 
 from ...common.arrays import Array
 from ..base import Estimator
-from ..checks import check_unit_root
+from ..diagnostics.persistence import check_errors
+from ..diagnostics.unit_roots import Estimate, check_circle
 
 
 class Forecaster(ABC):
@@ -62,8 +63,12 @@ class DynamicModel(Estimator):
         return None
 
     def diagnose(self) -> tuple[str, ...]:
-        root = self.largest_roots(self.params[None])[0]
-        return check_unit_root(root, self.nobs) or super().diagnose()
+        """Check what any dynamic model shows: its largest root and its innovations."""
+        names, errors = self.origin.labels.names, self.innovations
+        estimate = Estimate(self.params, names, self.influence)
+        return check_circle(self.largest_roots, estimate, self.nobs) or check_errors(
+            errors, errors[:, :0], names
+        )
 
     def flag(self, params: Array) -> dict[str, Array]:
         return {"explosive": self.largest_roots(params) >= 1}

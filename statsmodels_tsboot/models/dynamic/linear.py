@@ -9,6 +9,8 @@ from ...common.batch import Batch
 from ...numerics.autoregression import largest_roots, propagate
 from ...numerics.linalg import gram
 from ..base import Refit, Refitter
+from ..diagnostics.persistence import check_errors
+from ..diagnostics.unit_roots import Estimate, check_circle, check_lags
 from ..equations.base import Equations
 from ..regression.series_refits import Regression, RegressionData, RegressionErrors
 from ..series_refits import INNOVATION_COV, SeriesRefitter
@@ -32,6 +34,15 @@ class LinearDynamicModel(DynamicModel, Equations):
 
     def largest_roots(self, params: Array) -> Array:
         return largest_roots(self.matrices(params))
+
+    def diagnose(self) -> tuple[str, ...]:
+        own, names = self.regression, self.origin.labels.names
+        estimate = Estimate(self.params, names, self.influence)
+        return (
+            check_lags(own.endog, own.exog, own.lags, names)
+            or check_circle(self.largest_roots, estimate, self.nobs)
+            or check_errors(own.errors, np.delete(own.exog, own.lags.columns, 1), names)
+        )
 
     def responses(self, params: Array, periods: int) -> Array:
         matrices, width = self.matrices(params), len(self.series_names)

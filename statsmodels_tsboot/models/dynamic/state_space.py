@@ -1,13 +1,18 @@
 """Any state-space or Markov-switching model, through its log-likelihood terms."""
 
 import copy
+import re
 from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import MIN_ROWS, Array, finite_rows
 from ...common.silence import silenced
 from ..checks import check_converged
+from ..diagnostics.persistence import DIFFERENCE, check_errors
+from ..diagnostics.transitions import EstimatedRoots
+from ..diagnostics.unit_roots import Estimate, check_circle, check_roots
+from ..diagnostics.volatility import check_variances
 from ..equations.numeric_scores import ScoreModel
 from ..fits import describe, detached, flat_params
 from ..mle.boundary import find_edges
@@ -19,6 +24,8 @@ _COMPILED = (
     "_representations", "_statespaces", "_kalman_filters", "_kalman_smoothers",
     "_simulators", "_initializations",
 )  # fmt: skip
+# How statsmodels names variances, covariances and their factors.
+_VARIANCE = re.compile(r"sigma|(^|[._])(var|cov|std|chol)(iance)?([._\[]|$)")
 
 
 def fixed_by_user(fit: Any) -> Array:
@@ -112,12 +119,74 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         outside = [np.isfinite(point).all() and not is_valid(point) for point in params]
         return {"outside the parameter space": np.array(outside)}
 
+    def diagnose(self) -> tuple[str, ...]:
+        working, names = self._working_copy(), self.origin.labels.names
+        filtered = working._model.filter(self.params, return_ssm=True)
+        errors = filtered.standardized_forecasts_error.T[self._burn :].real
+        is_seen = finite_rows(np.asarray(working._model.endog))[self._burn :]
+        errors = errors[is_seen & finite_rows(errors)]
+        warnings = working._check_roots()
+        if len(errors) < MIN_ROWS:
+            return warnings
+        terms = working._regressors()[self._burn :][is_seen][-len(errors) :]
+        free = np.array(names)[self.basis.any(axis=1)]
+        return (
+            warnings
+            or check_errors(errors, terms, names)
+            or check_variances(
+                errors, [name for name in free if _VARIANCE.search(name)]
+            )
+        )
+
+    def _transition(self, params: Array) -> Array:
+        self._model.update(params)
+        return np.array(self._model.ssm.transition[:, :, -1].real)
+
+    def _regressors(self) -> Array:
+        """Return the regressors and trends that the model is known to have."""
+        rows = len(self._model.endog)
+        parts = [getattr(self._model, name, ()) for name in ("exog", "_trend_data")]
+        known = [np.asarray(p, float) for p in parts if np.shape(p)[:1] == (rows,)]
+        return np.column_stack([np.ones(rows), *known])
+
+    def _check_roots(self) -> tuple[str, ...]:
+        roots, terms = EstimatedRoots(self._transition, self.params), self._regressors()
+        if roots.trends > 1:  # a slope in the state
+            terms = np.column_stack([terms, np.arange(len(terms))])
+        levels = np.asarray(self._model.endog, float).reshape(len(terms), -1)
+        seen = finite_rows(levels)
+        if seen.sum() < MIN_ROWS:  # as with series of mixed frequencies
+            return ()
+        at_edge = np.flatnonzero(~self.basis.any(axis=1) & ~self._held).tolist()
+        names = self.origin.labels.names
+        estimate = Estimate(self.params, names, self.influence, at_edge)
+        advice = f"{DIFFERENCE}, or impose the root, as a local level does"
+        return check_roots(
+            roots, estimate, levels[seen], terms[seen], advice
+        ) or check_circle(roots.largest, estimate, self.nobs)
+
 
 class MarkovSwitching(StateSpace):
     """Regimes keep their labels, since every refit starts from the estimate."""
 
     def _release(self) -> None:
         """There are no such settings."""
+
+    def diagnose(self) -> tuple[str, ...]:
+        return self._working_copy()._check_roots() or ScoreModel.diagnose(self)
+
+    def _transition(self, params: Array) -> Array:
+        """Return the companion matrix of the regimes' average autoregression."""
+        model = self._model
+        companion = np.eye(max(model.order, 1), k=-1)
+        if "autoregressive" in model.parameters.slices_purpose:
+            places = [
+                model.parameters[j, "autoregressive"] for j in range(model.k_regimes)
+            ]
+            companion[0] = (
+                model.initial_probabilities(self.params) @ params[np.array(places)]
+            )
+        return companion
 
     def _is_valid(self, params: Array) -> bool:
         model = self._model

@@ -10,7 +10,7 @@ from ...common.arrays import Array, standardize
 from ...numerics.linalg import invert_definite, invert_general
 from ...numerics.newton import Solution, find_roots, fixed_steps
 from ..base import Estimator
-from ..checks import check_persistence
+from ..diagnostics.persistence import check_errors, check_scores
 
 
 class ResidualForm(NamedTuple):
@@ -146,7 +146,10 @@ class EquationSystem(Estimator):
         return None
 
     def diagnose(self) -> tuple[str, ...]:
-        return check_persistence(self.scores)
+        form, names = self.residual_form(), self.origin.labels.names
+        if form is None:
+            return check_scores(self.influence(), names)
+        return check_errors(form.residual[:, None], form.regressors, names)
 
     def natural_directions(self) -> Array:
         """Return the map from ``scores`` to those that bandwidth rules look at."""

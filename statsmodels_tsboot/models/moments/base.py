@@ -1,7 +1,13 @@
 """The base of adapters of moment models, which chooses their refit."""
 
+import numpy as np
+
+from ...common.arrays import Array
 from ...common.errors import UnsupportedError
+from ...gel.conditions import LinearConditions
 from ..base import Refit, Refitter
+from ..diagnostics.instruments import check_instruments, read_first_stage
+from ..diagnostics.regressions import check_regression
 from ..weighting import Weighting
 from .refits import InfluenceRefitter, SaddleRefitter, StepsRefitter
 from .system import MomentSystem
@@ -28,6 +34,29 @@ class MomentModel(MomentSystem):
                 "Use refit='one-step', or a method like 'cbb'."
             )
         return SaddleRefitter(self, weighting)
+
+    def diagnose(self) -> tuple[str, ...]:
+        stage, names = self._first_stage(), self.origin.labels.names
+        weak = () if stage is None else check_instruments(*stage, names)
+        return (*self.diagnose_profile(), *weak)
+
+    def diagnose_profile(self) -> tuple[str, ...]:
+        linear, names = self.chart.conditions, self.origin.labels.names
+        if not isinstance(linear, LinearConditions):
+            return super().diagnose()
+        return check_regression(linear.endog[:, 0], linear.exog, self.params, names)
+
+    def _first_stage(self) -> tuple[Array, Array] | None:
+        """Return the regressors and the instruments, if the moments are linear."""
+        chart, conditions = self.chart, self.chart.conditions
+        if isinstance(conditions, LinearConditions):
+            return conditions.exog, conditions.instruments
+        step = np.ones((1, len(self.params)))
+        bend = np.linalg.norm(chart.at(step) - chart.linearised(step))
+        if not bend <= 1e-6 * np.linalg.norm(chart.falls):
+            return None
+        falls = np.tensordot(np.linalg.inv(chart.directions).T, chart.falls, 1)
+        return read_first_stage(falls @ chart.colour, conditions.instruments)
 
     def _note(self, action: str) -> None:
         if self.excess:

@@ -10,6 +10,7 @@ from statsmodels.regression.linear_model import OLS, WLS
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError, warn
 from ..base import FitInfo, Refit
+from ..diagnostics.regressions import check_regression
 from ..equations.single_index import IndexModel, orthonormal_basis
 from ..equations.system import Null
 from ..fits import describe, flat_params, restrictions
@@ -115,6 +116,12 @@ class LeastSquares(IndexModel):
             return self.regression.lags.columns.size > 0
         except UnsupportedError:
             return False
+
+    def diagnose(self) -> tuple[str, ...]:
+        if self._raw is not None and self._weights is None:  # the whitening mixes rows
+            return check_regression(*self._data, self.params, self.origin.labels.names)
+        data, names = self._raw or self._data, self.origin.labels.names
+        return check_regression(*data, self.params, names, lambda: self.lags)
 
     def under_null(self, matrix: Array, values: Array) -> "LeastSquares":
         rows = matrix @ self.basis

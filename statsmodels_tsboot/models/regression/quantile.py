@@ -9,6 +9,7 @@ from ...common.errors import UnsupportedError
 from ...numerics.linalg import invert_definite, matvec
 from ...numerics.newton import Solution
 from ..base import Refit, Refitter
+from ..diagnostics.regressions import check_regression
 from ..equations.single_index import IndexModel
 from ..fits import describe, flat_params
 from ..optimum import check_optimum
@@ -40,6 +41,7 @@ class Quantile(IndexModel):
                 "tied. Use a more central quantile or more data."
             )
         self.errors = np.asarray(model.endog, dtype=float) - exog @ params
+        self._exog = exog.copy()
         super().__init__(describe(fit, len(exog)), params, exog)
         self._check_optimum()
 
@@ -54,6 +56,10 @@ class Quantile(IndexModel):
         )
         if loss - best > 0.1 * self.typical_error() ** 2:
             check_optimum(self, step / self.nobs)
+
+    def diagnose(self) -> tuple[str, ...]:
+        endog, names = self.errors + self._exog @ self.params, self.origin.labels.names
+        return check_regression(endog, self._exog, self.params, names)
 
     def terms(self, change: Array) -> tuple[Array, Array]:
         errors = self.errors - change

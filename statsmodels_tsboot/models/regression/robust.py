@@ -12,6 +12,7 @@ from statsmodels.robust.scale import HuberScale
 from ...common.arrays import Array
 from ...numerics.linalg import invert_definite, matvec
 from ...numerics.newton import Solution
+from ..diagnostics.regressions import check_regression
 from ..equations.single_index import IndexModel
 from ..fits import describe, flat_params
 from ..optimum import check_optimum
@@ -32,6 +33,7 @@ class Robust(IndexModel):
             )
         self.norm, self.scale = copy.deepcopy(model.M), float(fit.scale)
         self.errors = np.asarray(model.endog, dtype=float) - exog @ params
+        self._exog = exog.copy()
         super().__init__(describe(fit, len(exog)), params, exog)
         check_optimum(self, self.leftover)
         self._estimate_scale = self._scale_rule(fit)
@@ -54,6 +56,10 @@ class Robust(IndexModel):
             if np.isclose(scale.item(), self.scale, rtol=1e-3, atol=0)
             else None
         )
+
+    def diagnose(self) -> tuple[str, ...]:
+        endog, names = self.errors + self._exog @ self.params, self.origin.labels.names
+        return check_regression(endog, self._exog, self.params, names)
 
     def terms(self, change: Array) -> tuple[Array, Array]:
         return self._terms(self.errors - change, self.scale)

@@ -11,6 +11,7 @@ from ...common.options import count, switch
 from ...engine.settings import check_room
 from ...inference.distribution import Distribution
 from ...inference.simultaneous import band
+from ...models.diagnostics.volatility import check_orthogonal
 from ...models.dynamic.base import DynamicModel
 from ..estimates import Estimates
 from ..plots.bands import draw_responses
@@ -195,6 +196,7 @@ def impulse_responses(
     replicates = DynamicReplicates.of(model, boot._distribution)
     if orth:
         _check_covs_vary(boot, replicates)
+        check_orthogonal(model.innovations)
         replicates = replicates.with_valid_covs()
 
     def respond(params: Array, covs: Array) -> Array:

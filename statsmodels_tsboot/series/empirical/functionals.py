@@ -14,7 +14,7 @@ from ...methods import METHODS
 from ...methods.base import Method
 from ...methods.weights.base import WeightedMethod, WeightedPlan
 from ...models.base import Estimator, Refit, Refitter
-from ...models.checks import check_persistence
+from ...models.diagnostics.persistence import check_data
 from ...models.weighting import Draw, Weighting
 from ..running import refuse_refit, with_bandwidth
 from ..sample import Sample
@@ -99,7 +99,9 @@ class Functional(Estimator):
         # Clipping keeps outliers from hiding the persistence.
         values = self.sample.values
         limits = np.quantile(values, [0.02, 0.98], axis=0)
-        return check_persistence(standardize(np.clip(values, *limits)))
+        return check_data(
+            standardize(np.clip(values, *limits)), self.origin.labels.names
+        )
 
     def default_refit(self, weighting: Weighting) -> Refit:
         return "full"

@@ -16,7 +16,7 @@ from ...methods import METHODS, make_method
 from ...methods.base import Method
 from ...methods.blocks.subsampling import Subsamples
 from ...models.base import Estimator, Refit, Refitter
-from ...models.checks import check_persistence
+from ...models.diagnostics.persistence import check_data
 from ...models.series_refits import SeriesRefitter
 from ...models.weighting import Draw, Weighting
 from ...results.bootstrap_results import BootstrapResults
@@ -60,7 +60,7 @@ class Statistic(Estimator):
         return np.hstack([levels, standardize(np.abs(levels))])
 
     def diagnose(self) -> tuple[str, ...]:
-        return check_persistence(standardize(self._series))
+        return check_data(standardize(self._series), self.origin.labels.names)
 
     def default_refit(self, weighting: Weighting) -> Refit:
         return "full"

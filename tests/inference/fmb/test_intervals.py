@@ -131,6 +131,7 @@ def test_a_constraint_is_kept():
     assert not region.contains(boot.params + np.array([0, 0.001, 0, 0]))
 
 
+@pytest.mark.filterwarnings("ignore:The instruments are weak")
 def test_irrelevant_instruments_give_an_unbounded_interval():
     boot = (
         gmm.IV2SLS(*iv_data(instruments=1, strength=0.0)).fit().bootstrap("fmb", **RUN)

@@ -106,6 +106,7 @@ def test_variances_at_zero_and_fixed_parameters_are_held():
     assert (fit.bootstrap("mbb", reps=50).replicates["noise"] == 2).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*root near one")
 def test_replicates_outside_the_parameter_space_are_counted():
     boot = FILTERED["noisy AR"]().bootstrap("wbdd", rng=0)
     values = boot.replicates.to_numpy()

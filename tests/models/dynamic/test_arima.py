@@ -168,6 +168,7 @@ def test_fixed_parameters_stay_fixed(method, fixed):
 
 
 @pytest.mark.parametrize("method", ["auto", "residual", "cbb"])
+@pytest.mark.filterwarnings("ignore:.*root near one")
 def test_batching_and_pickling_change_nothing(method, monkeypatch):
     fit = fitted(ARIMA(DATA.infl, order=(1, 0, 1)))
     boot = fit.bootstrap(method, reps=20, rng=0)

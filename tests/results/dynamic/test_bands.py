@@ -48,6 +48,7 @@ def var():
 
 
 @pytest.mark.parametrize("name", FORECASTS)
+@pytest.mark.filterwarnings("ignore:.*root near one")
 def test_forecasts_are_statsmodels_own(name):
     build, future = FORECASTS[name]
     fit = build().fit()
@@ -129,6 +130,7 @@ def test_orthogonal_errors_include_those_of_the_covariance(method):
     assert_allclose(errors, fit.irf(2).stderr(orth=True), rtol=0.2, atol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:.*root near one")
 def test_bands_undo_the_bias_and_stay_stationary():
     fit = AutoReg(ar1(np.random.default_rng(0), 0.8, 60), 1).fit()
     boot = fit.bootstrap("residual", rng=0)
@@ -175,6 +177,7 @@ def test_clear_errors(var, fit, tmp_path):
         tsb.load(tmp_path / "var.tsboot").get_forecast()
 
 
+@pytest.mark.filterwarnings("ignore:.*root near one")
 def test_the_standard_error_is_that_of_the_uncorrected_responses():
     series = ar1(np.random.default_rng(0), 0.9, 100)
     boot = AutoReg(series, 1).fit().bootstrap("residual", reps=199, rng=0)

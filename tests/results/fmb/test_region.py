@@ -96,6 +96,7 @@ def test_a_curved_region_is_one_piece():
     assert model.fit([0, 0]).bootstrap("fmb", **RUN).conf_region().n_pieces == 1
 
 
+@pytest.mark.filterwarnings("ignore:The instruments are weak")
 def test_weak_instruments_give_unbounded_regions_and_wrong_models_empty_ones():
     weak = (
         gmm.IV2SLS(*iv_data(instruments=1, strength=0.0)).fit().bootstrap("fmb", **RUN)

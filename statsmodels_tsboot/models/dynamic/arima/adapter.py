@@ -5,15 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common.arrays import MIN_ROWS, Array
+from ....numerics.autoregression import inverse_lag_roots
 from ...base import Estimator, Refit
 from ...checks import check_converged, check_size
+from ...diagnostics.persistence import check_errors
+from ...diagnostics.unit_roots import Estimate, check_circle, check_roots
+from ...diagnostics.volatility import check_variances
 from ...fits import flat_params
 from ...series_refits import SeriesRefitter
 from ..base import Forecaster
 from ..future import future_values
 from ..state_space import StateSpace
 from .likelihood import Arma, Innovations
+from .polynomials import expand
 from .reading import extend, is_standard, read_arma
 from .scores import ArimaScores, innovation_variance
 from .series_refits import ArmaData, ArmaErrors
@@ -32,6 +37,39 @@ class ARIMAAdapter(ArimaScores):
         future_values(fixed, None, steps, "fixed")
         longer = extend(self._levels, fit.model, steps, exog)
         return _ArimaForecaster(longer, self.params, steps)
+
+    def diagnose(self) -> tuple[str, ...]:
+        names = self.origin.labels.names
+        variance = names[-1:] if self.has_variance and self.is_variance_free else ()
+        advice = "To leave it out, fit with concentrate_scale=True. "
+        return self._check_unit_roots() or check_variances(
+            self.innovations, variance, advice
+        )
+
+    def _check_unit_roots(self) -> tuple[str, ...]:
+        """Check what is left after the model's own differencing."""
+        arma, names = self._levels.differenced(), self.origin.labels.names
+        first, terms = arma.trend.shape[1], np.hstack([arma.trend, arma.exog])
+        noise = arma.endog - arma.exog @ self.params[first : terms.shape[1]]
+        noise, terms = noise[arma.observed, None], terms[arma.observed]
+        estimate, errors = (
+            Estimate(self.params, names, self.influence),
+            self.innovations,
+        )
+        rows = min(len(terms), len(errors))
+        if rows < MIN_ROWS:  # gaps have left too few differences
+            return ()
+        advice = "Difference once more, raising d in order=(p, d, q)"
+        return (
+            check_roots(self._roots, estimate, noise, terms, advice)
+            or check_circle(self.largest_roots, estimate, self.nobs)
+            or check_errors(errors[-rows:], terms[-rows:], names, advice)
+        )
+
+    def _roots(self, params: Array) -> Array:
+        if not self.arma.ar:
+            return params[:, :0]
+        return inverse_lag_roots(-expand(self.arma.ar, params)[1:].T[:, :, None, None])
 
 
 class _ArimaForecaster(Forecaster):
