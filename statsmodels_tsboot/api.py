@@ -16,6 +16,7 @@ from .models import adapt
 from .models.equations.base import Equations
 from .models.fits import is_statsmodels
 from .numerics.linalg import sandwich
+from .results.absorbed import with_absorbed
 from .results.bootstrap_results import BootstrapResults
 from .results.make import run_bootstrap
 
@@ -30,6 +31,7 @@ def bootstrap(
     refit: str | int | None = None,
     n_jobs: int | None = 1,
     progress: bool | None = None,
+    time: Any = None,
     **options: Any,
 ) -> BootstrapResults:
     """Bootstrap a model that was fitted to a time series.
@@ -39,8 +41,9 @@ def bootstrap(
     Parameters
     ----------
     fit : statsmodels results
-        The fitted model, or any that ``register_adapter`` was told of. Neither it nor
-        its data are changed.
+        The fitted model; also PanelOLS, PooledOLS, IV2SLS or IVGMM of linearmodels,
+        or any that ``register_adapter`` was told of. Neither it nor its data are
+        changed.
     method : str or Method
         A method's name, such as ``"mbb"``, ``"kbb"``, ``"wbdd"`` or ``"dwb"``, or its
         settings, such as ``KBB(kernel="qs")``. ``"auto"`` may improve between
@@ -63,6 +66,11 @@ def bootstrap(
         The replicates do not depend on it.
     progress : bool, optional
         Whether to show a progress bar. By default only long runs show one.
+    time : label, list of labels or array_like, optional
+        When each row was observed: a column of the formula's data or a level of the
+        index, several such as ``["year", "month"]``, or a value a row. A static
+        model's rows may then come in any order. Rows that share a time are one period
+        of a panel, and are drawn together. By default the index is read.
     **options
         The method's own options, such as ``block_length``, ``bandwidth``,
         ``kernel``, ``taper`` and ``weights``.
@@ -81,10 +89,11 @@ def bootstrap(
         interval = interval_name(interval, method.own_intervals)
     refit = check_refit(refit)
     settings = Settings.check(reps, rng, n_jobs, progress)
-    model = adapt(fit)
+    model = adapt(fit, time)
     # Predictions and statistics of fit are read from statsmodels' results only.
     kept = fit if is_statsmodels(fit) else None
-    return run_bootstrap(model, method, settings, interval, refit, kept)
+    results = run_bootstrap(model, method, settings, interval, refit, kept)
+    return with_absorbed(results, model.origin.absorbed)
 
 
 def cov_hac(
@@ -94,6 +103,7 @@ def cov_hac(
     prewhite: bool = False,
     *,
     use_correction: bool = False,
+    time: Any = None,
 ) -> Any:
     """Estimate the parameters' covariance under heteroskedasticity and autocorrelation.
 
@@ -114,7 +124,10 @@ def cov_hac(
         Whether to filter the scores through a VAR(1) first (Andrews and Monahan,
         1992), with no cap on its roots.
     use_correction : bool
-        Whether to multiply by ``T / (T - k)``.
+        Whether to multiply by ``T / (T - k)``; in a panel, T counts the rows.
+    time : label, list of labels or array_like, optional
+        As in ``bootstrap``. The scores of rows that share a time are summed, which
+        gives the estimator of Driscoll and Kraay (1998).
 
     Returns
     -------
@@ -123,12 +136,13 @@ def cov_hac(
     """
     estimator = HAC(kernel, "andrews" if bandwidth is None else bandwidth, prewhite)
     use_correction = switch(use_correction, "use_correction")
-    model = cast(Equations, adapt(fit))
+    model = cast(Equations, adapt(fit, time, absorbs=False))
     model.diagnose()
     meat, used = estimator.estimate(model.scores, model.natural_directions())
     cov = sandwich(model.basis, meat)
     if use_correction:
-        cov *= model.nobs / (model.nobs - len(meat))
+        size = model.origin.rows or model.nobs
+        cov *= size / (size - len(meat))
     values = np.linalg.eigvalsh(meat)
     if values[0] < -1e-10 * abs(values[-1]):
         warn(

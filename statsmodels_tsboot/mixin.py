@@ -37,6 +37,7 @@ class BootstrapMixin:
         refit: str | int | None = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
+        time: Any = None,
         **options: Any,
     ) -> BootstrapResults:
         """Bootstrap this fit as a time series.
@@ -52,6 +53,7 @@ class BootstrapMixin:
             refit=refit,
             n_jobs=n_jobs,
             progress=progress,
+            time=time,
             **options,
         )
 

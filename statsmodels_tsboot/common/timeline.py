@@ -1,173 +1,229 @@
 """When the rows were observed: their order, their repeats and the gaps between them."""
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from .arrays import Array
+from .dates import are_years, as_dates, finer_fields, names_time, periods, subdivided
 from .errors import warn
+from .spacing import usual_steps
 
-_LONGEST_HOLIDAY = 5  # trading days
-_DAY = np.timedelta64(1, "D")
+Dropped = Sequence[int] | Array
 
-Dates: TypeAlias = pd.DatetimeIndex | pd.PeriodIndex
+
+@dataclass(frozen=True)
+class Timeline:
+    """The time of each row.
+
+    Attributes
+    ----------
+    values : Index
+        Dates, periods or numbers.
+    labels : Index
+        The same as the user wrote them.
+    source : str
+        Where they were found, for messages.
+    is_certain : bool
+        False for numbers that only look like times.
+    units : ndarray, optional
+        The unit of each row, numbered from zero, if the index names it.
+    """
+
+    values: pd.Index
+    labels: pd.Index
+    source: str = "the index"
+    is_certain: bool = True
+    units: Array | None = None
+
+    @cached_property
+    def _factors(self) -> tuple[Array, pd.Index]:
+        if self.is_in_order:
+            return np.arange(len(self.values)), self.values
+        return pd.factorize(self.values, sort=True)
+
+    @property
+    def periods(self) -> Array:
+        """The place of each row's time among the ``distinct`` ones."""
+        return self._factors[0]
+
+    @property
+    def distinct(self) -> pd.Index:
+        """The times in order, once each."""
+        return self._factors[1]
+
+    @property
+    def repeats(self) -> bool:
+        """Whether some rows share a time."""
+        return len(self.distinct) < len(self.values)
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether each row is later than the one before it."""
+        return bool(self.values.is_monotonic_increasing and self.values.is_unique)
+
+    def fault(self) -> str:
+        """Say where rows that are not in order first go wrong."""
+        if self.repeats:
+            first = self.labels[int(self.values.duplicated().argmax())]
+            return f"Times repeat in {self.source}, first {_text(first)}"
+        row = int(np.argmax(np.diff(self.periods) < 0))
+        later, earlier = (_text(self.labels[i]) for i in (row + 1, row))
+        return f"In {self.source}, {later} follows {earlier}"
+
+    def check_complete(self) -> None:
+        """Refuse times that are missing."""
+        if self.values.hasnans:
+            raise ValueError(
+                f"Some times in {self.source} are missing (NaT or NaN), so the order "
+                "of the rows cannot be checked. Fill them in, or drop those rows."
+            )
+
+    def distances(self, dropped: Dropped = ()) -> Array | None:
+        """Return the distinct times in usual steps, or None; warn of any gap."""
+        steps = usual_steps(self.distinct)
+        if self.is_in_order:
+            skips = np.diff(kept_rows(len(self.values), dropped))
+            steps = np.where(skips > 1, np.maximum(skips, steps), steps)
+        rows = np.empty(len(self.distinct), dtype=int)
+        rows[self.periods] = np.arange(len(self.periods))
+        return _accumulate(steps, self.labels[rows])
+
+
+def _text(label: object) -> str:
+    return f"({', '.join(map(str, label))})" if isinstance(label, tuple) else str(label)
+
+
+def kept_rows(nobs: int, dropped: Dropped) -> Array:
+    """Return the original positions of the rows that were not dropped."""
+    return np.delete(np.arange(nobs + len(dropped)), np.asarray(dropped, dtype=int))
+
+
+def levels_of(index: pd.Index | None) -> list[pd.Index]:
+    """Split an index into its levels."""
+    count = 0 if index is None else index.nlevels
+    return [index.get_level_values(j) for j in range(count)]  # type: ignore[union-attr]
+
+
+def index_timeline(index: pd.Index | None) -> Timeline | None:
+    """Return the times that an index holds or seems to hold."""
+    levels = levels_of(index)
+    found = [(_level_timeline(level), j) for j, level in enumerate(levels)]
+    dated = [(timeline, j) for timeline, j in found if timeline is not None]
+    if not dated:
+        return None
+    timeline, place = max(dated, key=lambda t: (t[0].is_certain, len(t[0].distinct)))
+    if len(levels) == 1 or timeline.is_in_order:
+        return timeline
+    others = levels[:place] + levels[place + 1 :]
+    finer = finer_fields(others) or _unnamed_parts(timeline.values, levels[place + 1 :])
+    others = [x for x in others if not any(x is field for field in finer.values())]
+    return replace(
+        timeline,
+        values=subdivided(timeline.values, finer),
+        labels=index if finer else timeline.labels,
+        units=number_units(others),
+    )
+
+
+def _level_timeline(level: pd.Index) -> Timeline | None:
+    dates = as_dates(level)
+    if dates is not None:
+        return Timeline(dates, level)
+    if level.dtype.kind not in "iuf" or level.hasnans or not len(level):
+        return None
+    numbers, is_named = level.to_numpy(float), names_time(level.name)
+    if (level.name is None or is_named) and are_years(numbers):
+        if (numbers % 1 == 0).all():
+            return Timeline(periods(numbers, 1, "Y"), level, is_certain=False)
+        is_named = True
+    return Timeline(pd.Index(numbers), level, is_certain=False) if is_named else None
+
+
+def _unnamed_parts(times: pd.Index, later: list[pd.Index]) -> dict[str, pd.Index]:
+    """Take a level of 1 to 4, or 1 to 12, that follows years for their parts."""
+    if later and later[0].name is None and getattr(times, "freqstr", "") == "Y-DEC":
+        for kind, count in (("Q", 4), ("M", 12)):
+            if set(later[0].unique()) == set(range(1, count + 1)):
+                return {kind: later[0]}
+    return {}
+
+
+def number_units(fields: list[pd.Index]) -> Array | None:
+    """Number the combinations of some fields from zero."""
+    units = None
+    for field in fields:
+        codes, distinct = pd.factorize(field, use_na_sentinel=False)
+        units = (
+            codes if units is None else pd.factorize(units * len(distinct) + codes)[0]
+        )
+    return units
 
 
 def read_times(
-    index: pd.Index | None, nobs: int, dropped: Sequence[int] | Array = ()
+    index: pd.Index | None, nobs: int, dropped: Dropped = ()
 ) -> Array | None:
-    """Check the rows' order and return their times, or None if evenly spaced.
+    """Check that rows are one series; return their times, or None if evenly spaced.
 
     Times count usual steps from the first row. ``index`` labels the rows that were
     kept, and ``dropped`` has the original positions of those that were not.
     """
-    steps = np.ones(nobs - 1)
-    kept = np.arange(nobs + len(dropped))
-    if len(dropped):
-        kept = np.delete(kept, np.asarray(dropped))
-        steps = np.diff(kept).astype(float)
-    dates = _dates(index)
-    if dates is not None and _is_one_series(dates, index):
-        calendar = _calendar_steps(dates)
-        steps = np.where(steps > 1, np.maximum(steps, calendar), calendar)
-    if (steps == 1).all():
-        return None
-    _warn_of_gaps(steps, kept if index is None else index)
-    return np.concatenate([[0.0], np.cumsum(steps)])
+    return series_times(index_timeline(index), index, nobs, dropped)
 
 
-def _dates(index: pd.Index | None) -> Dates | None:
-    """Return the dates that an index holds, in whatever type it holds them."""
-    if index is None or isinstance(index, Dates):
-        return index
-    if isinstance(index, pd.MultiIndex):
-        levels = (_dates(index.get_level_values(i)) for i in range(index.nlevels))
-        dated = [level for level in levels if level is not None]
-        return max(dated, key=lambda level: level.nunique(), default=None)
-    if isinstance(index, pd.CategoricalIndex):
-        return _dates(pd.Index(list(index)))
-    if isinstance(index, pd.TimedeltaIndex):
-        return pd.Timestamp(0) + index
-    try:
-        return _convert(index)
-    except (ValueError, TypeError):
-        return None  # labels that only look like dates
+def series_times(
+    timeline: Timeline | None,
+    index: pd.Index | None,
+    nobs: int,
+    dropped: Dropped,
+    advice: str = "",
+) -> Array | None:
+    """Do the work of ``read_times``; ``advice`` ends any complaint about the order."""
+    if timeline is not None:
+        timeline.check_complete()
+        if not timeline.is_in_order:
+            _complain(timeline, advice)
+        elif timeline.is_certain or isinstance(timeline.values, pd.PeriodIndex):
+            return timeline.distances(dropped)
+    kept = kept_rows(nobs, dropped)
+    return _accumulate(np.diff(kept).astype(float), kept if index is None else index)
 
 
-def _convert(index: pd.Index) -> Dates | None:
-    kind = index.inferred_type
-    if kind == "period":
-        return pd.PeriodIndex(list(index))
-    if kind == "string" and index.str.fullmatch(r"\d{4}-?Q[1-4]").all():
-        return pd.PeriodIndex(index, freq="Q")
-    is_text = kind == "string" and index.str.match(r"\d{4}-\d\d(-\d\d|$)").all()
-    if not (is_text or index.dtype.kind == "M" or kind in ("date", "datetime")):
-        return None
-    dates = pd.to_datetime(list(index), utc=True, format="ISO8601" if is_text else None)
-    return dates.tz_convert(getattr(index[0], "tzinfo", None))
-
-
-def _is_one_series(dates: Dates, labels: Any) -> bool:
-    if dates.hasnans:
-        raise ValueError(
-            "Some dates in the index are missing (NaT), so the order of the rows "
-            "cannot be checked. Fill them in, or drop the index with reset_index()."
-        )
-    if not dates.is_unique:
+def _complain(timeline: Timeline, advice: str) -> None:
+    if timeline.repeats:
+        advice = advice or " Bootstrap each unit by itself."
         warn(
-            f"Dates repeat in the index, first {labels[dates.duplicated()][0]}. The "
-            "rows are taken as one series in the order given, which is wrong for a "
-            "stacked panel: bootstrap each unit by itself."
+            f"{timeline.fault()}. The rows are taken as one series in the order given, "
+            f"which is wrong for a stacked panel.{advice}"
         )
-        return False
-    if not dates.is_monotonic_increasing:
-        row = int(np.argmax(dates[1:] < dates[:-1]))
+    elif timeline.is_certain:
+        is_text = timeline.labels.inferred_type == "string"
+        first = ", after converting its text with pd.to_datetime" * is_text
         raise ValueError(
-            f"The rows must be in time order, but {labels[row + 1]} follows "
-            f"{labels[row]}. Sort the data with sort_index() and fit again."
+            f"The rows must be in time order. {timeline.fault()}. Sort the data with "
+            f"sort_index(){first}, and fit again.{advice}"
         )
-    return True
+    else:
+        warn(
+            f"{timeline.fault()}. If these are times, the rows are out of order and "
+            f"the results are wrong: sort them with sort_index().{advice} If not, drop "
+            "them with reset_index()."
+        )
 
 
-def _calendar_steps(dates: Dates) -> Array:
-    if isinstance(dates, pd.PeriodIndex):
-        if dates.freqstr[0] in "YAQMW":  # these have no weekends to allow for
-            return _relative(np.diff(dates.asi8).astype(float))
-        dates = dates.to_timestamp()
-    if dates.freq is not None:
-        return np.ones(len(dates) - 1)
-    local = dates.tz_localize(None).to_numpy()
-    instants = local if dates.tz is None else dates.tz_convert(None).to_numpy()
-    elapsed, days = np.diff(instants) / _DAY, local.astype("datetime64[D]")
-    apart = np.diff(days) / _DAY
-    usual = np.median(apart)
-    months = np.diff(local.astype("datetime64[M]")).astype(float)
-    if elapsed.min() >= 25 and months.min() > 0 and np.ptp(apart) > 0:
-        return _relative(months)
-    if apart.min() == 0:
-        return _intraday_steps(local, elapsed) if usual == 0 else _relative(elapsed)
-    if usual < 7 and _is_weekly_timetable(days):
-        return _daily_steps(days)
-    # Holidays move a weekly date by a few days, and half-months differ in length.
-    if usual >= 7 and np.mean(np.abs(apart - usual) <= 3) > 0.8:
-        return np.maximum(np.round(apart / apart[np.abs(apart - usual) <= 3].mean()), 1)
-    return _relative(elapsed)
-
-
-def _open_weekdays(days: Array) -> Array:
-    weekdays = np.bincount((days.astype(np.int64) + 3) % 7, minlength=7)
-    return np.asarray(weekdays > 0.25 * weekdays.max())
-
-
-def _is_weekly_timetable(days: Array) -> bool:
-    """Tell whether most rows follow each other on the weekdays that have any."""
-    steps = np.busday_count(days[:-1], days[1:], weekmask=_open_weekdays(days))
-    return bool(np.median(steps) == 1)
-
-
-def _daily_steps(days: Array) -> Array:
-    is_open = _open_weekdays(days)
-    if is_open.all():
-        return np.diff(days) / _DAY
-    steps = np.busday_count(days[:-1], days[1:], weekmask=is_open).astype(float)
-    return np.where(steps > _LONGEST_HOLIDAY + 1, steps, 1.0)
-
-
-def _intraday_steps(local: Array, elapsed: Array) -> Array:
-    """Count steps, passing over the nights, breaks and weekends that recur."""
-    steps, days = _relative(elapsed), local.astype("datetime64[D]")
-    overnight = np.diff(days) > np.timedelta64(0, "D")
-    if not overnight.any():
-        return steps
-    dates, sizes = np.unique(days, return_counts=True)
-    long = np.flatnonzero(steps > 1)
-    _, kinds, counts = np.unique(
-        (local - days)[long], return_inverse=True, return_counts=True
-    )
-    steps[long[counts[kinds] > max(len(dates) / 2, 2)]] = 1.0
-    if np.median(elapsed[overnight]) > 2 * np.median(elapsed):
-        steps[overnight] = 1.0
-    if not _open_weekdays(dates).all():
-        steps[np.diff(days) > _DAY] = 1.0
-    missed = (_daily_steps(dates) - 1) * np.median(sizes)
-    steps[overnight] = np.maximum(steps[overnight], 1 + missed)
-    return steps
-
-
-def _relative(distances: Array) -> Array:
-    """Express distances in usual steps, as whole numbers if the spacing is regular."""
-    steps = distances / np.quantile(distances, 0.5, method="lower")
-    whole = np.maximum(np.round(steps), 1.0)
-    return whole if np.mean(np.abs(steps - whole) < 0.2) > 0.95 else steps
-
-
-def _warn_of_gaps(steps: Array, labels: pd.Index | Array) -> None:
+def _accumulate(steps: Array, labels: pd.Index | Array) -> Array | None:
     gaps = np.flatnonzero(steps != 1)
-    places = "; ".join(f"between {labels[i]} and {labels[i + 1]}" for i in gaps[:3])
+    if not gaps.size:
+        return None
+    places = "; ".join(
+        f"between {_text(labels[i])} and {_text(labels[i + 1])}" for i in gaps[:3]
+    )
     more = f"; and {len(gaps) - 3} more" if len(gaps) > 3 else ""
     warn(
         f"Rows are missing or unevenly spaced: there is a gap {places}{more}. Method "
         "'dwb' uses the true distances; the others join the rows on either side."
     )
+    return np.concatenate([[0.0], np.cumsum(steps)])

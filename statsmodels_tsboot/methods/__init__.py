@@ -64,7 +64,7 @@ def _no_such_option(method: Method, name: str) -> str:
         hint = suggestion(twins.get(name, name), valid)
         hint += f" {name!r} belongs to {listing(owners)}."
     else:
-        shared = ("reps", "rng", "interval", "refit", "n_jobs", "progress")
+        shared = ("reps", "rng", "interval", "refit", "n_jobs", "progress", "time")
         known_as = {"seed": "rng", "random_state": "rng", "n_resamples": "reps"}
         hint = suggestion(known_as.get(name, name), [*valid, *shared])
     own = f"Its options are {listing(valid)}." if valid else "It has no options."

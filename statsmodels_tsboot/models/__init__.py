@@ -1,6 +1,7 @@
 """One adapter a model family: each reduces a statsmodels fit to an ``Estimator``."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from statsmodels.regression.quantile_regression import QuantReg
 from statsmodels.robust.robust_linear_model import RLM
 
 from ..common.errors import UnsupportedError
-from . import dynamic, moments
+from . import dynamic, linearmodels, moments
 from .base import Estimator
 from .checks import check_fit
 from .custom import from_registered
@@ -27,6 +28,8 @@ from .regression.least_squares import from_regression
 from .regression.quantile import Quantile
 from .regression.robust import Robust
 from .rescaling import well_scaled
+from .time.arranging import DatedFit, read_dated
+from .time.finding import certain_timeline
 
 Adapter = Callable[[Any], Estimator]
 
@@ -59,8 +62,8 @@ _GROUPS = "its rows fall into groups, and are not one series."
 _SMOOTHING = "it has no likelihood by row. Fit statespace.ExponentialSmoothing."
 # By name, since importing these would slow the import of the package.
 _UNSUPPORTED = {
-    "GEE": f"{_GROUPS} Fit a GLM.",
-    "MixedLM": f"{_GROUPS} Fit OLS to one group, or to the means of each period.",
+    "GEE": f"{_GROUPS} Fit a GLM, and pass time=.",
+    "MixedLM": f"{_GROUPS} Fit OLS with unit effects, and pass time=.",
     "ETSModel": _SMOOTHING,
     "HoltWintersResults": _SMOOTHING,
     "RollingWLS": "it is a sequence of fits. Bootstrap OLS on the rows of interest.",
@@ -70,23 +73,36 @@ _UNSUPPORTED = {
 }
 
 
-def adapt(fit: Any) -> Estimator:
-    """Check a fit and reduce it with the adapter of its model."""
-    with np.errstate(all="ignore"):
-        custom = from_registered(fit)
-    if custom is not None:
-        return custom
-    fit = unwrap(fit)
-    _check_supported(fit)
+def adapt(fit: Any, time: Any = None, *, absorbs: bool = True) -> Estimator:
+    """Check a fit and reduce it to an estimator whose rows are periods, in order.
+
+    Without ``absorbs``, a panel keeps dummies that no bootstrap over time could draw.
+    """
+    return read_fit(fit, time).arranged(absorbs)
+
+
+def read_fit(fit: Any, time: Any = None) -> DatedFit:
+    """Reduce a fit with the adapter of its model, and read the times of its rows."""
     # Adapters try points outside the parameter space, and check what comes back.
     with np.errstate(all="ignore"):
+        custom = from_registered(fit)
+        if custom is not None:
+            rows = custom.labelled_rows
+            return DatedFit(custom, rows, certain_timeline(rows, time))
+        kind = linearmodels.kind_of(fit)
+        if kind in linearmodels.PANELS:
+            return linearmodels.read_panel(fit, kind, time)
+        fit = unwrap(fit) if kind is None else linearmodels.as_statsmodels(fit, kind)
+        _check_supported(fit)
         fit, notes = well_scaled(fit)
         check_fit(fit)
-        estimator = _reduce(fit)
+        dated = read_dated(fit, time, _reduce)
+    estimator = dated.estimator
     if not isinstance(estimator, IndexModel):  # which checks its own design
         notes += check_regressors(fit.model)
     estimator.notes = (*notes, *estimator.notes)
-    return estimator
+    estimator.origin = replace(estimator.origin, title=kind or estimator.origin.title)
+    return dated
 
 
 def _check_supported(fit: Any) -> None:

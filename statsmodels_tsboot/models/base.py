@@ -19,6 +19,15 @@ Refit: TypeAlias = str | int
 
 
 @dataclass(frozen=True)
+class Absorbed:
+    """All of a fit's parameters, and which of them the estimator has kept."""
+
+    labels: Labels
+    params: Array
+    is_kept: Array
+
+
+@dataclass(frozen=True)
 class FitInfo:
     """What was estimated, and on which rows.
 
@@ -31,7 +40,11 @@ class FitInfo:
     times : ndarray, optional
         The time of each row, in usual steps; None if rows are evenly spaced.
     intercepts : tuple of int
-        Positions of constants among the parameters.
+        Positions of constants among the parameters, and of a panel's dummies.
+    rows : int, optional
+        The size of the sample, where ``nobs`` counts the periods of a panel.
+    absorbed : Absorbed, optional
+        Set if some of the fit's parameters are partialled out of the estimator.
     """
 
     title: str
@@ -40,6 +53,8 @@ class FitInfo:
     nobs: int
     times: Array | None = None
     intercepts: tuple[int, ...] = ()
+    rows: int | None = None
+    absorbed: Absorbed | None = None
 
 
 class Refitter(ABC):
@@ -82,6 +97,29 @@ class Refitter(ABC):
         raise UnsupportedError(
             "This model has no Hessian by row to smooth. Use hessian='sample'."
         )
+
+
+class WrappedRefitter(Refitter):
+    """A refitter that is another in all but how it is called."""
+
+    def __init__(self, inner: Refitter) -> None:
+        self._inner, self.cost = inner, inner.cost
+        self.can_studentize = inner.can_studentize
+
+    def centre(self) -> Array:
+        return self._inner.centre()
+
+    def covariance(self) -> Array:
+        return self._inner.covariance()
+
+    def studentized_cost(self) -> int:
+        return self._inner.studentized_cost()
+
+    def recentre(self) -> None:
+        self._inner.recentre()
+
+    def use_expected_information(self) -> None:
+        self._inner.use_expected_information()
 
 
 class Estimator(ABC):

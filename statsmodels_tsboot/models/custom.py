@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..common.arrays import Array
 from ..common.labels import Labels
-from ..common.timeline import read_times
 from .base import FitInfo
 from .equations.numeric_scores import ScoreModel
 from .mle.generic import each_row
 from .optimum import check_optimum
+from .time.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,8 @@ class EstimatingEquations:
     names : sequence of str, optional
         Other names for the parameters.
     index : array_like, optional
-        The rows' dates, which are checked for order and gaps.
+        The rows' dates, which are checked for order and gaps. Rows that share a date
+        are one period of a panel.
     response : str
         The name of the dependent variable in summaries.
 
@@ -81,7 +82,7 @@ def register_adapter(kind: type) -> Callable[[UserAdapter], UserAdapter]:
     return register
 
 
-def from_registered(fit: Any) -> ScoreModel | None:
+def from_registered(fit: Any) -> "_UserScores | None":
     """Reduce a fit with the adapter that a user registered for it, if there is one."""
     owners = fit, getattr(fit, "_results", None), getattr(fit, "model", None)
     for kind in (kind for owner in owners for kind in type(owner).__mro__):
@@ -112,8 +113,8 @@ class _UserScores(ScoreModel):
             raise ValueError(
                 f"index has {len(index)} dates, but scores returns {shape[0]} rows."
             )
-        labels, times = _labels(given, len(params)), read_times(index, shape[0])
-        origin = FitInfo(title, str(given.response), labels, shape[0], times)
+        self.labelled_rows, labels = Rows(shape[0], index), _labels(given, len(params))
+        origin = FitInfo(title, str(given.response), labels, shape[0])
         super().__init__(origin, params)
 
     def _check_root(self) -> None:

@@ -1,4 +1,4 @@
-"""Reading names, dates and constraints off a statsmodels fit."""
+"""Reading names and constraints off a statsmodels fit."""
 
 from dataclasses import replace
 from types import MethodType
@@ -10,7 +10,6 @@ from scipy import linalg
 
 from ..common.arrays import Array
 from ..common.labels import Labels
-from ..common.timeline import read_times
 from .base import FitInfo
 
 
@@ -21,7 +20,10 @@ def unwrap(fit: Any) -> Any:
 
 def is_statsmodels(fit: Any) -> bool:
     """Tell whether a fit is laid out as statsmodels' are, with its model beside it."""
-    return hasattr(fit, "params") and hasattr(getattr(fit, "model", None), "endog")
+    model = getattr(fit, "model", None)
+    # The IV models of linearmodels have an ``endog`` too, and mean regressors by it.
+    is_alike = hasattr(model, "endog") and not hasattr(model, "dependent")
+    return hasattr(fit, "params") and is_alike
 
 
 def flat_params(fit: Any) -> Array:
@@ -33,7 +35,6 @@ def describe(fit: Any, nobs: int, labels: Labels | None = None) -> FitInfo:
     """Describe a fit whose equations cover the last ``nobs`` rows of its data."""
     model = fit.model
     data = getattr(model, "data", None)
-    times = _read_times(model, nobs)
     response = getattr(model, "endog_names", "y")
     origin = FitInfo(
         title=type(model).__name__,
@@ -42,28 +43,11 @@ def describe(fit: Any, nobs: int, labels: Labels | None = None) -> FitInfo:
         else str(response),
         labels=labels or read_labels(fit),
         nobs=nobs,
-        times=None if times is None else times[-nobs:],
     )
     constant = getattr(data, "const_idx", None)
     if constant is None or origin.labels.grid is not None:
         return origin
     return replace(origin, intercepts=(int(np.ravel(constant)[0]),))
-
-
-def _read_times(model: Any, nobs: int) -> Array | None:
-    data = getattr(model, "data", None)
-    index = getattr(data, "row_labels", None)
-    total = len(model.endog) if hasattr(model, "endog") else nobs
-    dropped = getattr(data, "missing_row_idx", None)
-    dropped = np.asarray([] if dropped is None else dropped, dtype=int)
-    if hasattr(model, "truncation") and len(getattr(data, "endog", ())) > total:
-        # Truncated count models drop rows, but keep the labels of them all.
-        is_cut = model.data.endog <= model.truncation
-        places = np.delete(np.arange(len(is_cut) + len(dropped)), dropped)
-        dropped = np.union1d(dropped, places[is_cut])
-        index = None if index is None else index[~is_cut]
-    index = index if index is not None and len(index) == total else None
-    return read_times(index, total, dropped)
 
 
 def has_pandas_data(fit: Any) -> bool:
@@ -114,11 +98,11 @@ def detached(model: Any) -> Any:
 
     The copy also forgets its formula, which pickling would evaluate again.
     """
-    copy = _shallow_copy(model)
+    copy = shallow_copy(model)
     if hasattr(copy, "_transparams"):
         copy._transparams = False  # True after unpickling, and then scores are wrong
     if hasattr(getattr(copy, "data", None), "xnames"):
-        copy.data = _shallow_copy(model.data)
+        copy.data = shallow_copy(model.data)
         for holder in (copy, copy.data):
             for name in ("design_info", "model_spec", "formula", "frame"):
                 vars(holder).pop(name, None)
@@ -128,7 +112,8 @@ def detached(model: Any) -> Any:
     return copy
 
 
-def _shallow_copy(instance: Any) -> Any:
+def shallow_copy(instance: Any) -> Any:
+    """Copy an object without its class's own hooks, which may evaluate it."""
     copy = object.__new__(type(instance))
     for name, value in vars(instance).items():
         # NegativeBinomial keeps bound methods, which would still read the original.

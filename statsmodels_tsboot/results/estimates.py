@@ -111,6 +111,12 @@ class Estimates:
                 "are loaded, transformed or made from a plain series. Call it on the "
                 "results of fit.bootstrap()."
             )
+        run = self._distribution.source
+        if isinstance(run, Run) and run.plan.model.origin.absorbed:
+            raise UnsupportedError(
+                f"{what} needs replicates of every parameter, and this panel's dummies "
+                "were partialled out. Use transform() on the other parameters."
+            )
         return self._fit
 
     def __getattr__(self, name: str) -> Any:
@@ -171,7 +177,7 @@ class Estimates:
 
     @property
     def nobs(self) -> int:
-        """The number of observations that were resampled."""
+        """The number of observations that were resampled; in a panel, of rows."""
         return self._record.nobs
 
     @property

@@ -50,7 +50,7 @@ class Record:
         return cls(
             title=origin.title,
             response=origin.response,
-            nobs=origin.nobs,
+            nobs=origin.rows or origin.nobs,
             method=plan.method,
             chosen=chosen,
             refit=plan.refit,

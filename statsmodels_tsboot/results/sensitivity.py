@@ -46,7 +46,9 @@ def sensitivity(boot: Any, values: Any, alpha: float) -> pd.DataFrame:
             "do not hold them. Call it on the results of a fresh run."
         )
     if values is None:
-        values = _default_values(getattr(boot.method, option), boot.nobs)
+        values = _default_values(
+            getattr(boot.method, option), own.source.plan.model.nobs
+        )
     values = list(dict.fromkeys(np.ravel(values).tolist()))
     if not values or not all(map(is_number, values)):
         raise ValueError(f"values must be numbers to try as {option}; got {values!r}.")

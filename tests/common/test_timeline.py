@@ -61,8 +61,8 @@ def test_unsorted_dates_are_refused(name, order):
         bootstrap(REGULAR[name][order])
 
 
-def test_stacked_panel_warns_and_keeps_every_row():
+def test_repeated_dates_are_periods_and_warn_unless_the_index_names_units():
     index = pd.MultiIndex.from_product([["a", "b"], dates("MS")[: NOBS // 2]])
-    with pytest.warns(tsb.BootstrapWarning, match="one series") as caught:
-        np.testing.assert_array_equal(bootstrap(index), bootstrap(None))
+    with pytest.warns(tsb.BootstrapWarning, match="one period.*time=") as caught:
+        np.testing.assert_array_equal(bootstrap(index.droplevel(0)), bootstrap(index))
     assert caught[0].filename == __file__

@@ -6,10 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
+import statsmodels.formula.api as smf
 from statsmodels.sandbox.regression import gmm
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.inference.intervals import INTERVALS
+from tests.models.panels import simulated
 from tests.support import macro
 
 DATA = macro().iloc[:120]
@@ -36,7 +38,13 @@ def logit():
     return sm.Logit(DATA["unemp_up"], X).fit(disp=0).bootstrap("cbb", **RUN)
 
 
+def panel():
+    data = simulated(12, 10)
+    return smf.ols("y ~ C(t) + z + x", data).fit().bootstrap("cbb", time="t", **RUN)
+
+
 KINDS = {
+    "panel": panel,
     "auto": ols,
     "dated-labels": dated,
     "transformed": lambda: ols().transform(lambda p: {"ratio": p["gdp"] / p["const"]}),

@@ -1,6 +1,6 @@
 """Weak instruments, by a first-stage F that allows for dependent, unequal errors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import linalg, special
@@ -15,10 +15,13 @@ _HIGHEST_ROOT = 0.97
 
 
 def check_instruments(
-    regressors: Array, instruments: Array, names: Sequence[str]
+    regressors: Array,
+    instruments: Array,
+    names: Sequence[str],
+    by_period: Callable[[Array], Array] = np.asarray,
 ) -> tuple[str, ...]:
     """Warn of the parameters that the instruments barely identify."""
-    statistics, count = effective_f(regressors, instruments)
+    statistics, count = effective_f(regressors, instruments, by_period)
     bar = special.chndtrix(_LEVEL, count, _WEAK * count) / count
     weak = np.flatnonzero(statistics < bar).tolist()
     if not weak:
@@ -32,12 +35,17 @@ def check_instruments(
     )
 
 
-def effective_f(regressors: Array, instruments: Array) -> tuple[Array, int]:
+def effective_f(
+    regressors: Array,
+    instruments: Array,
+    by_period: Callable[[Array], Array] = np.asarray,
+) -> tuple[Array, int]:
     """Return each regressor's first-stage F, and the number of instruments it tests.
 
     Only what the instruments explain beyond the other regressors counts, so two
     regressors cannot lean on one instrument. The explained sum of squares is divided
     by its long-run variance's trace. An exogenous regressor has an infinite F.
+    ``by_period`` sums the rows of a panel.
     """
     regressors, span = (
         _unit_columns(regressors),
@@ -53,7 +61,7 @@ def effective_f(regressors: Array, instruments: Array) -> tuple[Array, int]:
         slopes = np.linalg.lstsq(others, fitted[:, j], rcond=None)[0]
         own = np.linalg.qr(others, mode="complete")[0][:, width - 1 :]
         error = errors[:, j] - np.delete(errors, j, axis=1) @ slopes
-        noise = _long_run_variances((span @ own) * error[:, None]).sum()
+        noise = _long_run_variances(by_period((span @ own) * error[:, None])).sum()
         noise *= nobs / max(nobs - span.shape[1], 1)
         statistics[j] = ((fitted[:, j] @ own) ** 2).sum() / max(noise, 1e-300)
     return statistics, count

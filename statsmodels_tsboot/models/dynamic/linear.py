@@ -8,7 +8,7 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...numerics.autoregression import largest_roots, propagate
 from ...numerics.linalg import gram
-from ..base import Refit, Refitter
+from ..base import Refit, Refitter, WrappedRefitter
 from ..diagnostics.persistence import check_errors
 from ..diagnostics.unit_roots import Estimate, check_circle, check_lags
 from ..equations.base import Equations
@@ -63,14 +63,14 @@ class LinearDynamicModel(DynamicModel, Equations):
         return Equations.refitter(self, weighting, refit)
 
 
-class _WithCovariance(Refitter):
+class _WithCovariance(WrappedRefitter):
     """Also weights the innovations' squares, which orthogonal responses depend on."""
 
     def __init__(
         self, inner: Refitter, model: DynamicModel, weighting: Weighting
     ) -> None:
-        self._inner, self._cov, self.cost = inner, model.innovation_cov, inner.cost
-        errors = model.innovations
+        super().__init__(inner)
+        self._cov, errors = model.innovation_cov, model.innovations
         squares = (errors[:, :, None] * errors[:, None]).reshape(len(errors), -1)
         shares = (squares - squares.mean(axis=0)) * (weighting.scale / len(errors))
         self._table = weighting.smooth(shares)
@@ -78,21 +78,6 @@ class _WithCovariance(Refitter):
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
         covs = self._cov + draw.sums(self._table).reshape(-1, *self._cov.shape)
         return replace(self._inner(draw, studentize), extras={INNOVATION_COV: covs})
-
-    def centre(self) -> Array:
-        return self._inner.centre()
-
-    def covariance(self) -> Array:
-        return self._inner.covariance()
-
-    def studentized_cost(self) -> int:
-        return self._inner.studentized_cost()
-
-    def recentre(self) -> None:
-        self._inner.recentre()
-
-    def use_expected_information(self) -> None:
-        self._inner.use_expected_information()
 
 
 class LinearForecaster(Forecaster):

@@ -151,6 +151,10 @@ class EquationSystem(Estimator):
             return check_scores(self.influence(), names)
         return check_errors(form.residual[:, None], form.regressors, names)
 
+    def check_identified(self, by_period: Callable[[Array], Array]) -> tuple[str, ...]:
+        """Warn of weak identification, given a function that sums rows by period."""
+        return ()
+
     def natural_directions(self) -> Array:
         """Return the map from ``scores`` to those that bandwidth rules look at."""
         is_square = self.basis.shape[0] == self.basis.shape[1]

@@ -1,5 +1,7 @@
 """The base of adapters of moment models, which chooses their refit."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...common.arrays import Array
@@ -36,9 +38,12 @@ class MomentModel(MomentSystem):
         return SaddleRefitter(self, weighting)
 
     def diagnose(self) -> tuple[str, ...]:
-        stage, names = self._first_stage(), self.origin.labels.names
-        weak = () if stage is None else check_instruments(*stage, names)
+        weak = self.check_identified(np.asarray)
         return (*self.diagnose_profile(), *weak)
+
+    def check_identified(self, by_period: Callable[[Array], Array]) -> tuple[str, ...]:
+        stage, names = self._first_stage(), self.origin.labels.names
+        return () if stage is None else check_instruments(*stage, names, by_period)
 
     def diagnose_profile(self) -> tuple[str, ...]:
         linear, names = self.chart.conditions, self.origin.labels.names

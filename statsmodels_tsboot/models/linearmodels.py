@@ -1,0 +1,155 @@
+"""Fits of linearmodels, which is never imported unless the user has done so."""
+
+import sys
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, sparse
+from statsmodels.regression.linear_model import OLS
+from statsmodels.sandbox.regression import gmm
+
+from ..common.arrays import Array
+from ..common.errors import UnsupportedError
+from ..common.labels import Labels
+from ..common.timeline import Timeline
+from .base import FitInfo
+from .equations.single_index import orthonormal_basis
+from .fits import unwrap
+from .panel.building import Design
+from .panel.effects import period_parameters
+from .panel.periods import Groups
+from .regression.least_squares import LeastSquares
+from .time.arranging import DatedFit
+from .time.finding import given_timeline
+from .time.rows import Rows
+
+PANELS, INSTRUMENTED = ("PanelOLS", "PooledOLS"), ("IV2SLS", "IVGMM")
+
+
+def kind_of(fit: Any) -> str | None:
+    """Return the name of a linearmodels fit's model; refuse those not supported."""
+    for kind in type(getattr(fit, "model", None)).__mro__:
+        if kind.__module__.startswith("linearmodels."):
+            if kind.__name__ not in (*PANELS, *INSTRUMENTED):
+                raise UnsupportedError(
+                    f"linearmodels' {kind.__name__} is not supported. Fit PanelOLS, "
+                    "PooledOLS, IV2SLS or IVGMM, or see register_adapter."
+                )
+            return kind.__name__
+    return None
+
+
+def read_panel(fit: Any, kind: str, time: Any) -> DatedFit:
+    """Reduce PanelOLS or PooledOLS to least squares on data free of their effects."""
+    model, names = fit.model, tuple(fit.params.index)
+    exog = model.exog.dataframe[list(names)]
+    index, raw = exog.index, exog.to_numpy(float)
+    rows = Rows(len(raw), index, np.flatnonzero(~model.not_null), regressors=exog)
+    units, dates = (Groups(pd.factorize(codes)[0]) for codes in index.codes)
+    timeline = given_timeline(rows, index.get_level_values(1), "the index")
+    if time is not None:
+        timeline = given_timeline(rows, time)
+    has_units, has_dates = (
+        getattr(model, f"{name}_effects", False) for name in ("entity", "time")
+    )
+    effects = [units] * has_units + [dates] * has_dates
+    if getattr(model, "other_effects", False):
+        others = model._other_effect_cats.values2d.T
+        effects += [Groups(pd.factorize(column)[0]) for column in others]
+    weights = model.weights.values2d[:, 0].astype(float)
+    data = np.column_stack([model.dependent.values2d, raw])
+    mean = weights @ data / weights.sum() if effects and model.has_constant else 0.0
+    data = (_demeaned(data, weights, effects) + mean) * np.sqrt(weights)[:, None]
+    constants = np.flatnonzero((raw == raw[0]).all(axis=0))
+    origin = FitInfo(
+        kind,
+        str(model.dependent.vars[0]),
+        Labels(tuple(map(str, names)), True, names),
+        len(raw),
+        intercepts=tuple(constants.tolist()),
+    )
+    params = fit.params.to_numpy(float, copy=True)
+    estimator = LeastSquares(origin, params, data[:, 0], data[:, 1:])
+    design = Design(
+        raw, weights, units if has_units else None, bool(model.has_constant)
+    )
+    if effects:
+        design = replace(design, is_periodic=_periodic(raw, origin, timeline))
+    if has_dates and constants.size:
+        # Period effects make each period's residuals sum to zero. With alternating
+        # signs they no longer do, and the sum varies as that of the errors would.
+        signed = estimator.residual * np.sqrt(weights) * (1 - 2 * (units.codes % 2))
+        design = replace(design, level_scores=signed / weights.sum())
+    return DatedFit(estimator, rows, replace(timeline, units=units.codes), design)
+
+
+def _periodic(raw: Array, origin: FitInfo, timeline: Timeline) -> Array:
+    if not ((raw == 0).mean(axis=0) >= 0.5).any():  # so there are no dummies
+        return np.zeros(raw.shape[1], dtype=bool)
+    basis = orthonormal_basis(raw, origin)
+    return period_parameters(raw @ basis, basis, Groups(timeline.periods))
+
+
+def _demeaned(data: Array, weights: Array, effects: list[Groups]) -> Array:
+    """Return the residuals of a weighted regression on the dummies of some groups."""
+    if not effects:
+        return data
+    largest, *others = sorted(effects, key=lambda groups: -groups.count)
+    sums = largest.matrix @ sparse.diags_array(weights, format="csc")
+    means = sparse.diags_array(1 / sums.sum(axis=1)) @ sums
+
+    def within(columns: Array) -> Array:
+        return columns - (means @ columns)[largest.codes]
+
+    data = within(data)
+    if not others:
+        return data
+    dummies = sparse.vstack([groups.matrix for groups in others], format="csr").T
+    weighted = dummies.T @ sparse.diags_array(weights)
+    products = weighted @ dummies - (sums @ dummies).T @ (means @ dummies)
+    inverse = linalg.pinvh(products.toarray(), rtol=1e-11)
+    return data - within(dummies @ (inverse @ (weighted @ data)))
+
+
+def as_statsmodels(fit: Any, kind: str) -> Any:
+    """Return the statsmodels fit that has the equations of an IV2SLS or IVGMM fit."""
+    model = fit.model
+    roots, index = np.sqrt(model.weights.ndarray), model.dependent.pandas.index
+
+    def columns(*parts: Any) -> pd.DataFrame:
+        values = np.hstack([part.ndarray for part in parts]) * roots
+        return pd.DataFrame(values, index, [n for part in parts for n in part.cols])
+
+    endog, exog = columns(model.dependent).iloc[:, 0], columns(model.exog, model.endog)
+    instruments = columns(model.exog, model.instruments)
+    if not model.instruments.shape[1]:
+        twin = OLS(endog, exog).fit()
+    elif kind == "IV2SLS":
+        twin = gmm.IV2SLS(endog, exog, instruments).fit()
+    else:
+        twin = _as_gmm(fit, endog, exog, instruments)
+    twin = unwrap(twin)
+    twin.params = fit.params.to_numpy(float, copy=True)
+    twin.model.data.missing_row_idx = np.flatnonzero(model.isnull)
+    twin.cov_kwds = {"groups": fit.cov_config.get("clusters")}
+    return twin
+
+
+def _as_gmm(fit: Any, endog: Any, exog: Any, instruments: Any) -> Any:
+    config = fit.weight_config
+    options: dict[str, Any] = {"centered": bool(config.get("center"))}
+    if fit.weight_type == "kernel":
+        kernel = sys.modules["linearmodels.iv.covariance"].KERNEL_LOOKUP[
+            config["kernel"]
+        ]
+        weights = kernel(config["bandwidth"], len(endog) - 1)
+        options |= {"maxlag": len(weights) - 1, "kernel": lambda _: weights}
+    elif config.get("debiased"):
+        options["ddof"] = exog.shape[1]
+    model = gmm.LinearIVGMM(endog, exog, instruments)
+    twin = model.fit(fit.params.to_numpy(), maxiter=0, optim_args={"disp": 0})
+    twin.weights, twin.wargs = np.asarray(fit.weight_matrix), options
+    twin.options_other["weights_method"] = "hac" if "maxlag" in options else "cov"
+    return twin

@@ -1,0 +1,1 @@
+"""Panels: estimating equations whose rows are periods."""
