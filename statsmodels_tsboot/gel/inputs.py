@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import patsy
 
 from ..common.arrays import Array
 
@@ -54,9 +55,33 @@ def labelled_endog(model: Any) -> Any:
     return pd.Series(model.endog, index, name=model.endog_names)
 
 
-def plain(frame: pd.DataFrame) -> pd.DataFrame:
-    """Drop patsy's description, which cannot be pickled."""
-    return pd.DataFrame(frame.to_numpy(), frame.index, frame.columns)
+class _KeepRows(patsy.NAAction):
+    """Marks the rows with a missing value, where patsy would drop them."""
+
+    is_missing: Any = False
+
+    def handle_NA(self, values: Any, is_NAs: Any, origins: Any) -> Any:
+        self.is_missing = np.any(is_NAs, axis=0)
+        # A missing category has the code -1, of which no columns can be made.
+        pairs = zip(values, is_NAs, strict=True)
+        return [np.maximum(v, 0) if na.any() and v.ndim == 1 else v for v, na in pairs]
+
+
+def evaluate(
+    build: Callable[..., Any], formula: str, data: Any, names: patsy.EvalEnvironment
+) -> list[pd.DataFrame]:
+    """Return a formula's matrices, with NaN across each row that misses a value.
+
+    The model drops those rows, and so knows where the gaps are. The frames lose
+    patsy's description, which cannot be pickled.
+    """
+    rows = _KeepRows()
+    built = build(formula, data, names, NA_action=rows, return_type="dataframe")
+    is_missing = np.reshape(rows.is_missing, (-1, 1))
+    return [
+        pd.DataFrame(np.where(is_missing, np.nan, x), x.index, x.columns)
+        for x in (built if isinstance(built, tuple) else [built])
+    ]
 
 
 def split_formula(formula: str, instruments: Any) -> tuple[str, str]:

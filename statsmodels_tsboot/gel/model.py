@@ -108,16 +108,9 @@ class GEL(Model):
             How many callers up to look for the names that ``data`` lacks.
         """
         formula, instruments = inputs.split_formula(formula, instruments)
-        build = {
-            "data": data,
-            "eval_env": patsy.EvalEnvironment.capture(eval_env, reference=1),
-            "NA_action": patsy.NAAction(
-                NA_types=[]
-            ),  # the model drops rows, and notes it
-            "return_type": "dataframe",
-        }
-        endog, exog = (inputs.plain(x) for x in patsy.dmatrices(formula, **build))
-        instrument = inputs.plain(patsy.dmatrix(instruments, **build))
+        names = patsy.EvalEnvironment.capture(eval_env, reference=1)
+        endog, exog = inputs.evaluate(patsy.dmatrices, formula, data, names)
+        (instrument,) = inputs.evaluate(patsy.dmatrix, instruments, data, names)
         missing = choose(missing, ("drop", "raise"), "missing")
         return cls(endog, exog, instrument, missing=missing)
 

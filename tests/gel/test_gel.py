@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
@@ -21,6 +22,7 @@ from tests.support import (
     assert_cov_close,
     assert_within_errors,
     draw_of,
+    macro,
     reference_cases,
 )
 
@@ -231,3 +233,16 @@ def test_j_test_has_statsmodels_spelling_too(macro):
     fit = tsb.GEL.from_formula(FORMULA, macro, instruments=INSTRUMENTS).fit()
     statistic, pvalue, df = fit.jtest()
     assert (statistic, pvalue, df) == tuple(fit.j_test()) and df == 3
+
+
+@pytest.mark.parametrize("term", ["g", "C(k.shift(1))"])
+def test_a_missing_category_drops_its_row(term):
+    data = macro()
+    data = data.assign(g=np.where(data.infl > 3, "a", "b"), k=1.0 * (data.infl > 3))
+    data.loc[:19, "g"] = None
+    ols = smf.ols(f"cons ~ gdp + {term}", data).fit()
+    fit = tsb.GEL.from_formula(f"cons ~ gdp + {term} | gdp + {term}", data).fit()
+    assert fit.nobs == ols.nobs < len(data)
+    pd.testing.assert_series_equal(fit.params, ols.params, rtol=1e-6)
+    only = tsb.GEL.from_formula(f"cons ~ 1 | gdp + {term}", data)
+    assert len(only.endog) == ols.nobs
