@@ -1,6 +1,7 @@
 """One adapter a model family: each reduces a statsmodels fit to an ``Estimator``."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +11,13 @@ from statsmodels.discrete.truncated_model import HurdleCountModel
 from statsmodels.genmod.generalized_linear_model import GLM
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.othermod.betareg import BetaModel
-from statsmodels.regression.linear_model import GLS, WLS
+from statsmodels.regression.linear_model import GLS, GLSAR, WLS
 from statsmodels.regression.quantile_regression import QuantReg
 from statsmodels.robust.robust_linear_model import RLM
 
 from ..common.errors import UnsupportedError
 from . import dynamic, linearmodels, moments
+from .agreement import OtherEquationsError
 from .base import Estimator
 from .checks import check_fit
 from .custom import from_registered
@@ -24,9 +26,11 @@ from .fits import unwrap
 from .mle import glm, multi_index
 from .mle.generic import Hurdle, from_likelihood
 from .optimum import check_regressors
+from .regression.glsar import from_glsar
 from .regression.least_squares import from_regression
 from .regression.quantile import Quantile
 from .regression.robust import Robust
+from .remedies import APPLIED, was_applied
 from .rescaling import well_scaled
 from .time.arranging import DatedFit, read_dated
 from .time.finding import certain_timeline
@@ -37,6 +41,7 @@ Adapter = Callable[[Any], Estimator]
 ADAPTERS: dict[type, Adapter] = {
     WLS: from_regression,
     GLS: from_regression,
+    GLSAR: from_glsar,
     HurdleCountModel: Hurdle,
     RLM: Robust,
     QuantReg: Quantile,
@@ -45,7 +50,7 @@ ADAPTERS: dict[type, Adapter] = {
 }
 # These adapters write the likelihood out, so a subclass that changes it is generic.
 LIKELIHOODS: dict[type, Adapter] = {
-    GLM: glm.GLM,
+    GLM: glm.from_glm,
     discrete_model.Logit: glm.Logit,
     discrete_model.Probit: glm.Probit,
     discrete_model.Poisson: glm.Poisson,
@@ -66,6 +71,12 @@ _UNSUPPORTED = {
     "MixedLM": f"{_GROUPS} Fit OLS with unit effects, and pass time=.",
     "ETSModel": _SMOOTHING,
     "HoltWintersResults": _SMOOTHING,
+    "DynamicFactorMQ": (
+        "it leaves the factors' scale free, so its loadings are not identified. Fit "
+        "DynamicFactor to the standardized series, at one frequency."
+    ),
+    "ThetaModel": _SMOOTHING,
+    "STLForecastResults": "its seasons have no equations. Fit a seasonal ARIMA model.",
     "RollingWLS": "it is a sequence of fits. Bootstrap OLS on the rows of interest.",
     "RecursiveLS": "its final estimates are those of OLS. Fit that.",
     "SVAR": "bootstrap the VAR, whose impulse responses can be orthogonalised.",
@@ -115,6 +126,16 @@ def _check_supported(fit: Any) -> None:
 
 
 def _reduce(fit: Any) -> Estimator:
+    try:
+        return _with_adapter(fit)
+    except ValueError as error:
+        # Whatever else seems wrong follows from that, as too few rows do.
+        if was_applied(fit) and APPLIED not in str(error):
+            raise ValueError(APPLIED) from error
+        raise
+
+
+def _with_adapter(fit: Any) -> Estimator:
     ancestors = type(fit.model).__mro__
     for depth, ancestor in enumerate(ancestors):
         if ancestor in ADAPTERS:
@@ -122,5 +143,7 @@ def _reduce(fit: Any) -> Estimator:
         if ancestor in LIKELIHOODS:
             defined = {name for kind in ancestors[:depth] for name in vars(kind)}
             if defined.isdisjoint(_LIKELIHOOD_METHODS):
-                return LIKELIHOODS[ancestor](fit)
+                with suppress(OtherEquationsError):
+                    return LIKELIHOODS[ancestor](fit)
+            break
     return from_likelihood(fit)

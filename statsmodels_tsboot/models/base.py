@@ -45,6 +45,8 @@ class FitInfo:
         The size of the sample, where ``nobs`` counts the periods of a panel.
     absorbed : Absorbed, optional
         Set if some of the fit's parameters are partialled out of the estimator.
+    remedy : str
+        What to do if the estimates turn out not to solve the model's equations.
     """
 
     title: str
@@ -55,6 +57,9 @@ class FitInfo:
     intercepts: tuple[int, ...] = ()
     rows: int | None = None
     absorbed: Absorbed | None = None
+    remedy: str = (
+        "Either its data changed after the fit, or it did not converge. Fit it again."
+    )
 
 
 class Refitter(ABC):

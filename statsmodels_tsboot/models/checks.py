@@ -7,24 +7,25 @@ import numpy as np
 from ..common.arrays import MIN_ROWS, Array
 from ..common.errors import UnsupportedError, warn
 from .base import FitInfo
-
-_REFIT_ADVICE = (
-    "Fit again with a larger maxiter, better start values or another optimizer, such "
-    "as method='bfgs'."
-)
+from .remedies import STOPPED, held_fit, remedy
 
 
 def check_fit(fit: Any) -> None:
     """Refuse anything but an unpenalised, converged fit that still has its data."""
     if not hasattr(fit, "model") or not hasattr(fit, "params"):
-        advice = " For another library's fit, see register_adapter."
-        if hasattr(fit, "fit"):
+        advice, held = (
+            " For another library's fit, see register_adapter.",
+            held_fit(fit),
+        )
+        if held is not None:
+            advice = f" It holds such results: pass its {held} instead."
+        elif hasattr(fit, "fit"):
             advice = f" Call its fit() method first.{advice}"
         raise UnsupportedError(
             "Expected the results of a fitted statsmodels model; got "
             f"{type(fit).__name__}.{advice}"
         )
-    if getattr(fit.model, "endog", True) is None:
+    if not has_data(fit):
         raise ValueError(
             "The model's data are gone, as after remove_data() or "
             "save(remove_data=True), and the bootstrap needs them. Fit it again."
@@ -32,7 +33,8 @@ def check_fit(fit: Any) -> None:
     if is_penalised(fit):
         raise UnsupportedError(
             "This is a penalised (regularized) fit. Its scores do not sum to zero and "
-            "the bootstrap is not valid after shrinkage or selection. Use fit()."
+            "the bootstrap is not valid after shrinkage or selection. "
+            f"{_without_penalty(fit)}"
         )
     if not np.isfinite(np.asarray(fit.params, dtype=float)).all():
         raise ValueError(
@@ -41,14 +43,51 @@ def check_fit(fit: Any) -> None:
         )
 
 
+def has_data(fit: Any) -> bool:
+    """Tell whether a fit's model has been spared by ``remove_data``."""
+    return getattr(fit.model, "endog", True) is not None
+
+
+def check_kept_data(fit: Any, what: str) -> None:
+    """Refuse what needs the data of a fit that lost them after its bootstrap."""
+    if not has_data(fit):
+        raise ValueError(
+            f"{what} needs the model's data, which remove_data() or "
+            "save(remove_data=True) has deleted since the bootstrap. Call it before "
+            "that, or fit and bootstrap again."
+        )
+
+
 def is_penalised(fit: Any) -> bool:
-    """Tell whether a fit was regularized."""
+    """Tell whether a fit was regularized, by its method or by its model."""
+    return _is_regularized(fit) or _penalty_keyword(fit) is not None
+
+
+def _is_regularized(fit: Any) -> bool:
     kinds = [kind.__name__ for kind in type(fit).__mro__]
-    return (
-        getattr(fit, "regularized", False) is True
-        or any(kind.startswith(("L1", "Regularized")) for kind in kinds)
-        or getattr(fit.model, "penal", None) is not None
+    return getattr(fit, "regularized", False) is True or any(
+        kind.startswith(("L1", "Regularized")) for kind in kinds
     )
+
+
+def _penalty_keyword(fit: Any) -> str | None:
+    """Name the setting behind a model's own penalty, unless it is zero."""
+    model = fit.model
+    if np.any(getattr(fit, "penalization_factor", 0)):  # TheilGLS
+        return "pen_weight=0 in fit()"
+    if getattr(model, "penal", None) is None:
+        return None
+    if not np.any(getattr(model, "pen_weight", 1)):
+        return None
+    if hasattr(model, "smoother"):  # GLMGam
+        zeros = [0] * np.size(model.alpha)
+        return f"alpha={zeros} in the model" if np.any(model.alpha) else None
+    return "pen_weight=0 in the model"
+
+
+def _without_penalty(fit: Any) -> str:
+    keyword = _penalty_keyword(fit)
+    return "Use fit()." if keyword is None else f"Fit without it, with {keyword}."
 
 
 def reports_convergence(fit: Any) -> bool:
@@ -57,18 +96,23 @@ def reports_convergence(fit: Any) -> bool:
     return bool(np.all(report.get("converged", getattr(fit, "converged", True))))
 
 
-def check_converged(fit: Any) -> None:
-    """Refuse a fit whose optimizer reported failure."""
+def reports_failure(fit: Any) -> bool:
+    """Tell whether the optimizer gave up before it came to rest."""
     fit = getattr(fit, "results_constrained", fit)
     report = getattr(fit, "mle_retvals", None) or {}
     # BFGS and L-BFGS also report failure when rounding stops them at the optimum.
     # The scores then decide, in check_root.
     is_stalled = report.get("warnflag") == 2 and "gopt" in report
-    if not reports_convergence(fit) and not is_stalled:
+    return not reports_convergence(fit) and not is_stalled
+
+
+def check_converged(fit: Any) -> None:
+    """Refuse a fit whose optimizer reported failure."""
+    if reports_failure(fit):
         raise ValueError(
             "The fit did not converge, so its estimates are not an optimum that a "
-            f"bootstrap could repeat. {_REFIT_ADVICE} If an outcome is perfectly "
-            "separated, drop the regressor that separates it."
+            f"bootstrap could repeat. {remedy(fit).removeprefix(STOPPED)} If an "
+            "outcome is perfectly separated, drop the regressor that separates it."
         )
 
 
@@ -94,7 +138,7 @@ def collinear_error(origin: FitInfo, direction: Array) -> ValueError:
     )
 
 
-def check_root(scores: Array) -> None:
+def check_root(scores: Array, origin: FitInfo) -> None:
     """Check that uncentred scores, in standard coordinates, sum to about zero."""
     spread = np.linalg.norm(scores - scores.mean(axis=0)) / np.sqrt(scores.shape[1])
     distance = np.abs(scores.sum(axis=0)).max() / spread
@@ -103,7 +147,7 @@ def check_root(scores: Array) -> None:
             f"The scores do not sum to zero: a Newton step moves the estimate by "
             f"{distance:.2g} standard errors. Either it lies on a boundary of the "
             "parameter space, where the bootstrap is unreliable, or the optimizer "
-            f"stopped early. {_REFIT_ADVICE}"
+            f"stopped early. {origin.remedy.removeprefix(STOPPED)}"
         )
 
 

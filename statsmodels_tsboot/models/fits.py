@@ -11,6 +11,7 @@ from scipy import linalg
 from ..common.arrays import Array
 from ..common.labels import Labels
 from .base import FitInfo
+from .remedies import remedy
 
 
 def unwrap(fit: Any) -> Any:
@@ -43,6 +44,7 @@ def describe(fit: Any, nobs: int, labels: Labels | None = None) -> FitInfo:
         else str(response),
         labels=labels or read_labels(fit),
         nobs=nobs,
+        remedy=remedy(fit),
     )
     constant = getattr(data, "const_idx", None)
     if constant is None or origin.labels.grid is not None:

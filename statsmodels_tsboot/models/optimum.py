@@ -6,24 +6,33 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import warn
+from .base import FitInfo
 from .checks import check_root
 from .equations.base import Equations
 
 
-def check_optimum(model: Equations, leftover: Array) -> None:
-    """Refuse an estimate that is far from the root of equations without a boundary.
+def check_optimum(model: Equations, leftover: Array, limit: float = 1.0) -> None:
+    """Refuse an estimate that is over ``limit`` errors from its equations' root.
 
     ``leftover`` is the mean score, which was taken out of ``model.scores``.
     """
-    distance = model.nobs * np.abs(leftover).max() / model.typical_error()
-    if distance > 1:
-        raise ValueError(
-            "The estimates do not solve the model's equations: one more step would "
-            f"move them by {distance:.2g} standard errors. Either the data changed "
-            "after the fit, or it did not converge. Fit again, if need be with "
-            "another optimizer or rescaled regressors."
-        )
-    check_root(model.scores + leftover)
+    distance = distance_from_root(model, leftover)
+    if distance > limit:
+        raise unsolved_error(model.origin, distance)
+    check_root(model.scores + leftover, model.origin)
+
+
+def distance_from_root(model: Equations, leftover: Array) -> float:
+    """Return the length of one more Newton step, in standard errors."""
+    return float(model.nobs * np.abs(leftover).max() / model.typical_error())
+
+
+def unsolved_error(origin: FitInfo, distance: float) -> ValueError:
+    """Say that estimates miss their equations, and why this kind of fit may."""
+    return ValueError(
+        "The estimates do not solve the model's equations: one more step would move "
+        f"them by {distance:.2g} standard errors. {origin.remedy}"
+    )
 
 
 def check_separation(model: Equations, leftover: Array) -> None:

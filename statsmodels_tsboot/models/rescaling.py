@@ -12,6 +12,7 @@ from statsmodels.robust.robust_linear_model import RLM
 from ..common.arrays import Array
 from ..common.errors import warn
 from ..common.silence import silenced
+from .agreement import imbalance
 from .checks import is_penalised, reports_convergence
 from .fits import detached, restrictions
 
@@ -21,6 +22,8 @@ _MODELS = (
 )  # fmt: skip
 # What the adapters read off a fit, beside its estimates.
 _OUTCOMES = ("scale", "bandwidth", "converged", "mle_retvals")
+# An estimate within this share of a standard error of a root is one.
+_SOLVED = 0.01
 
 
 def well_scaled(fit: Any) -> tuple[Any, tuple[str, ...]]:
@@ -29,18 +32,34 @@ def well_scaled(fit: Any) -> tuple[Any, tuple[str, ...]]:
     if type(model) not in _MODELS or model.exog is None or not _is_plain(fit):
         return fit, ()
     units = _better_units(model.exog)
-    better = None if units is None else _refit(fit, units)
-    if units is None or better is None or not reports_convergence(better):
+    if units is None:
         return fit, ()
-    params, width = np.array(better.params), len(units)
-    gap = np.linalg.solve(units, np.asarray(fit.params)[:width]) - params[:width]
-    if reports_convergence(fit) and (np.abs(gap) < 0.01 * better.bse[:width]).all():
+    width, params = len(units), np.array(fit.params, dtype=float)
+    own = np.concatenate([np.linalg.solve(units, params[:width]), params[width:]])
+    model = detached(model)
+    model.exog = model.exog @ units
+    distance = _distance(fit, model, own)
+    if distance < _SOLVED and reports_convergence(fit):
         return fit, ()
-    params[:width] = units @ params[:width]
+    # There may be several optima, so a refit stays by the one that the fit was near.
+    better = _refit(fit, model, own if distance < 1 else None)
+    if better is None or not reports_convergence(better):
+        return fit, ()
+    gap = np.abs(own - better.params)[:width]
+    is_solved = bool((gap < _SOLVED * better.bse[:width]).all())
+    if isinstance(model, QuantReg):  # whose optimum can be a whole segment
+        is_solved |= _loss(fit, model, own) <= (1 + 1e-7) * _loss(
+            fit, model, better.params
+        )
+    if is_solved and reports_convergence(fit):
+        return fit, ()
+    if not is_solved:
+        params = np.array(better.params)
+        params[:width] = units @ params[:width]
     repaired = copy.copy(fit)
     repaired.params, repaired._cache = params, {}
     vars(repaired).update({n: v for n, v in vars(better).items() if n in _OUTCOMES})
-    return repaired, (warn_of_rescaling(),)
+    return repaired, () if is_solved else (warn_of_rescaling(),)
 
 
 def warn_of_rescaling() -> str:
@@ -75,17 +94,34 @@ def _better_units(exog: Array) -> Array | None:
     return np.asarray(np.linalg.inv(triangle) * np.sqrt(len(exog)) / norms[:, None])
 
 
-def _refit(fit: Any, units: Array) -> Any:
-    model = detached(fit.model)
-    model.exog = model.exog @ units
-    options: dict[str, Any] = {"disp": 0, "maxiter": 200}
+def _distance(fit: Any, model: Any, params: Array) -> float:
+    """Return how many standard errors ``params`` are from solving the equations."""
+    if isinstance(model, QuantReg):
+        return np.inf  # rows on the fitted plane can take any score
+    if isinstance(model, RLM):
+        errors = model.endog - model.exog @ params
+        factors = errors * model.M.weights(errors / fit.scale)
+        return imbalance(model.exog * factors[:, None])
+    return imbalance(model.score_obs(params.ravel(order="F")))
+
+
+def _loss(fit: Any, model: Any, params: Array) -> float:
+    errors = model.endog - model.exog @ params
+    return float(errors @ (fit.q - (errors < 0)))
+
+
+def _refit(fit: Any, model: Any, start: Array | None) -> Any:
+    given = {"start_params": None if start is None else start.ravel(order="F")}
+    options: dict[str, Any] = {"disp": 0, "maxiter": 200, **given}
     if isinstance(model, RLM):
         model._initialize()
-        options = {"scale_est": fit.fit_options["scale_est"]}
+        rule = fit.fit_options["scale_est"]
+        held = rule == "fixed"
+        options = {"scale_est": (lambda *_: fit.scale) if held else rule, **given}
     elif isinstance(model, QuantReg):
         options = {"q": fit.q}
     elif isinstance(model, GLM):
-        model.family, options = copy.deepcopy(model.family), {}
+        model.family, options = copy.deepcopy(model.family), given
     with silenced():
         try:
             better = model.fit(**options)._results

@@ -9,6 +9,8 @@ from ...numerics.bfgs import maximise
 from ...numerics.newton import Solution
 from ..base import Refit
 from ..equations.numeric_scores import ScoreModel
+from ..optimum import distance_from_root
+from ..remedies import APPLIED, STOPPED
 from ..weighting import Weighting
 
 # A refit that ends this many standard errors away has run off along a ridge.
@@ -32,6 +34,25 @@ class FilteredTerms(ScoreModel):
     @abstractmethod
     def loglikeobs(self, params: Array, moves: Array) -> Array:
         """Return the terms at params plus each move: rows by moves by replicates."""
+
+    def _refuse_if_short(self) -> float:
+        """Refuse an estimate that is not the maximum; return its distance from it.
+
+        Filters' optimizers often run out of iterations at the maximum itself, so the
+        scores decide for a fit that does not report success.
+        """
+        distance = distance_from_root(self, self.leftover)
+        if distance > 0.25:
+            cause = (
+                "Either the fit did not converge, or it was not made by maximum "
+                "likelihood on these data. "
+            ) * (self.origin.remedy != APPLIED)
+            raise ValueError(
+                f"The estimate is {distance:.2g} standard errors from the likelihood's "
+                f"maximum, which is what the replicates find. {cause}"
+                f"{self.origin.remedy.removeprefix(STOPPED)}"
+            )
+        return distance
 
     def _settle(self, steps: Array) -> Array:
         """Choose among steps that have the same likelihood."""

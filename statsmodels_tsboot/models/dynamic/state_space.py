@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.arrays import MIN_ROWS, Array, finite_rows
 from ...common.silence import silenced
-from ..checks import check_converged
+from ..checks import reports_failure
 from ..diagnostics.persistence import DIFFERENCE, check_errors
 from ..diagnostics.transitions import EstimatedRoots
 from ..diagnostics.unit_roots import Estimate, check_circle, check_roots
@@ -17,6 +17,7 @@ from ..equations.numeric_scores import ScoreModel
 from ..fits import describe, detached, flat_params
 from ..mle.boundary import find_edges
 from ..mle.generic import GenericLikelihood, each_row
+from ..remedies import was_applied
 from .filtered_scores import FilteredTerms
 
 # A compiled filter shares memory with the model's matrices, and a copy of it does not.
@@ -55,7 +56,7 @@ class StateSpace(FilteredTerms, GenericLikelihood):
     difference = 1e-4
 
     def __init__(self, fit: Any) -> None:
-        check_converged(fit)
+        self._is_doubted = reports_failure(fit) or was_applied(fit)
         self._template, params = uncompiled(detached(fit.model)), flat_params(fit)
         self._burn = max(
             getattr(fit, name, 0) for name in ("loglikelihood_burn", "nobs_diffuse")
@@ -66,6 +67,11 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         at_edge = find_edges(self._working_copy()._terms, params, ~self._held)
         fixed = self._hold_edges(at_edge, self._held)
         ScoreModel.__init__(self, self.origin, params, fixed)
+
+    def _check_root(self) -> None:
+        if self._is_doubted:
+            self._refuse_if_short()
+        ScoreModel._check_root(self)
 
     def _release(self) -> None:
         """Undo settings of the user's that would hide some terms or parameters."""

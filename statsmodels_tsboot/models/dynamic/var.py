@@ -14,6 +14,7 @@ from ..base import FitInfo, Refit, Refitter
 from ..equations.refits import NewtonRefitter
 from ..equations.single_index import orthonormal_basis
 from ..fits import describe, has_pandas_data
+from ..optimum import unsolved_error
 from ..regression.lags import Lags
 from ..regression.series_refits import Regression
 from ..rescaling import warn_of_rescaling
@@ -59,10 +60,7 @@ class VARAdapter(LinearDynamicModel):
         if not (np.abs(missed) > 1e-3 * sizes).any():
             return coefs
         if np.linalg.cond(exog) < 1e5:
-            raise ValueError(
-                "These estimates do not solve the model's normal equations: its data "
-                "changed after the fit. Fit it again."
-            )
+            raise unsolved_error(self.origin, np.abs(missed / sizes).max())
         self.notes = (warn_of_rescaling(),)
         return np.asarray(basis @ (design.T @ endog))
 

@@ -37,7 +37,7 @@ class ScoreModel(Equations):
         self._check_root()
 
     def _check_root(self) -> None:
-        check_root(self.scores + self.leftover)
+        check_root(self.scores + self.leftover, self.origin)
 
     @abstractmethod
     def directional_scores(self, params: Array, directions: Array) -> Array:
@@ -72,7 +72,7 @@ class ScoreModel(Equations):
         check_size(self.nobs, directions.shape[1])
         scores = self.directional_scores(self.params[None], directions)[0]
         if not np.isfinite(scores).all():
-            raise _not_a_maximum()
+            raise _not_a_maximum(self.origin)
         norms = np.linalg.norm(scores, axis=0)
         norms[norms == 0] = 1.0
         _, values, right = np.linalg.svd(scores / norms, full_matrices=False)
@@ -102,7 +102,7 @@ class ScoreModel(Equations):
             by_row = self._differentiate(self._directions)
             information = by_row.sum(axis=0)
             if not np.isfinite(information).all() or np.linalg.cond(information) > 1e12:
-                raise _not_a_maximum()
+                raise _not_a_maximum(self.origin)
             if not is_last:
                 influence = np.linalg.solve(
                     information, (scores - scores.mean(axis=0)).T
@@ -124,7 +124,7 @@ class ScoreModel(Equations):
             information = (information + information.T) / 2
             by_row = (by_row + by_row.transpose(0, 2, 1)) / 2
             if np.linalg.eigvalsh(information)[0] <= 0:
-                raise _not_a_maximum()
+                raise _not_a_maximum(self.origin)
             right = self._mixer = np.linalg.inv(linalg.cholesky(information))
         else:
             right, self._mixer = np.eye(len(information)), np.linalg.inv(information).T
@@ -203,10 +203,9 @@ class ScoreModel(Equations):
         return solution
 
 
-def _not_a_maximum() -> ValueError:
+def _not_a_maximum(origin: FitInfo) -> ValueError:
     return ValueError(
-        "The Hessian at the estimate is singular or not negative definite. The "
-        "estimate may be on a boundary of the parameter space, the fit may not have "
-        "converged, the likelihood may have kinks, or a parameter is not identified "
-        "(collinear). Fit again or simplify the model."
+        "The Hessian at the estimate is singular or not negative definite, as at a "
+        "boundary, at kinks, or when a parameter is not identified (collinear). "
+        f"{origin.remedy} Failing that, simplify the model."
     )

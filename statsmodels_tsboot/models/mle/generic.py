@@ -7,13 +7,14 @@ import numpy as np
 from statsmodels.base.model import GenericLikelihoodModel
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError
+from ...common.errors import UnsupportedError, warn
+from ..agreement import imbalance, is_gradient, is_quasi_likelihood
 from ..checks import (
     check_converged,
     warn_of_boundary,
 )
 from ..equations.numeric_scores import DIFFERENCE, ScoreModel
-from ..fits import describe, detached, flat_params, restrictions
+from ..fits import describe, detached, flat_params, free_directions, restrictions
 from ..optimum import check_optimum, check_separation
 from .boundary import find_edges
 
@@ -84,7 +85,34 @@ class GenericScores(ScoreModel):
         if self.is_symmetric:
             check_separation(self, self.leftover)
 
+    def _check_total(self) -> None:
+        """Refuse a ``loglike``, which is what was maximised, that the rows miss."""
+        model = self._model
+        if _depth(model, "loglike") > _depth(model, "loglikeobs", "nloglikeobs"):
+            return
+        terms = _row_terms(self._loglikeobs, self.params)
+        if not hasattr(model, "loglike") or len(terms) != self.nobs:
+            return
+        moves = 0.5 * self.typical_error() * self.basis.T
+        points = self.params + np.vstack([0 * moves[:1], moves, -moves])
+        rows = each_row(self._loglikeobs, points, self.nobs).sum(axis=1)
+        totals = each_row(lambda p: np.resize(model.loglike(p), 2), points, 2)[:, 0]
+        falls = np.column_stack([rows[0] - rows[1:], totals[0] - totals[1:]])
+        falls = falls[np.isfinite(falls).all(axis=1)]
+        # A wall that keeps the search inside the parameter space is no penalty.
+        falls = falls[falls[:, 1] <= 1e3 * np.abs(falls[:, 1]).min(initial=np.inf)]
+        # A total may be a mean, so only the shapes of the two are compared.
+        sizes = np.linalg.norm(falls, axis=0)
+        if sizes.all() and abs(falls[:, 0] @ falls[:, 1]) < 0.98 * sizes.prod():
+            raise UnsupportedError(
+                f"{self.origin.title}.loglike is not the sum of its loglikeobs, as "
+                "when it adds a penalty or weights, so the rows' scores are not the "
+                "fit's. Put any weights into loglikeobs and score_obs too; a penalised "
+                "fit cannot be bootstrapped."
+            )
+
     def _check_root(self) -> None:
+        self._check_total()
         if self._is_unbounded:
             check_optimum(self, self.leftover)
         else:
@@ -102,11 +130,7 @@ class GenericScores(ScoreModel):
         def terms(point: Array) -> Array:
             return each_row(self._loglikeobs, point[None], self.nobs)[0]
 
-        try:
-            has_terms = np.size(self._loglikeobs(params.copy())) == self.nobs
-        except (AttributeError, NotImplementedError, RecursionError):
-            has_terms = False
-        has_terms = has_terms and bool(np.isfinite(terms(params)).all())
+        has_terms = len(_row_terms(self._loglikeobs, params)) == self.nobs
         free = np.ones(len(params), dtype=bool)
         return find_edges(terms, params, free) if has_terms else ~free
 
@@ -153,13 +177,70 @@ def from_likelihood(fit: Any) -> ScoreModel:
     """Adapt any model with per-observation scores or log-likelihoods."""
     scores = getattr(type(fit.model), "score_obs", None)
     if scores is not None and scores is not GenericLikelihoodModel.score_obs:
-        return GenericScores(fit)
+        return _from_scores(fit)
     if hasattr(fit.model, "loglikeobs"):
         return GenericLikelihood(fit)
     raise UnsupportedError(
         f"{type(fit.model).__name__} is not supported: it has neither score_obs nor "
         "loglikeobs. The manual's page on models lists those that are."
     )
+
+
+def _from_scores(fit: Any) -> ScoreModel:
+    """Use ``score_obs``, unless the estimate follows a likelihood that disagrees."""
+    model, params = detached(fit.model), flat_params(fit)
+    terms = _row_terms(lambda point: model.loglikeobs(point), params)
+    try:
+        scores = np.asarray(model.score_obs(params.copy()), dtype=float)
+        scores = scores.reshape(len(terms), len(params))
+    except (NotImplementedError, ValueError):
+        return GenericLikelihood(fit) if len(terms) else GenericScores(fit)
+    if not np.isfinite(scores).all():
+        return GenericLikelihood(fit)
+    if is_quasi_likelihood(model) or is_gradient(scores, model.loglikeobs, params):
+        return GenericScores(fit)
+    free = free_directions(_units(scores), restrictions(fit))
+    rises = [
+        each_row(model.loglikeobs, params + np.array([move, -move]), len(terms))
+        for move in DIFFERENCE * free.T
+    ]
+    gradients = np.column_stack([after - before for after, before in rises])
+    distance = imbalance(gradients)
+    is_nearer = distance <= max(imbalance(scores @ free), 0.01)
+    estimator = GenericLikelihood(fit) if is_nearer else GenericScores(fit)
+    # A subclass may set out to solve other equations than its parent's likelihood.
+    is_meant = _depth(model, "score_obs") < _depth(model, "loglikeobs", "nloglikeobs")
+    if distance > 0.25 and not is_meant:
+        message = (
+            f"{type(model).__name__}.score_obs is not the gradient of its likelihood, "
+            "and has misled the optimizer, so the estimates may be biased. To reach "
+            "the maximum, use fit(start_params=fit.params, method='nm', maxiter=5000)."
+        )
+        warn(message)
+        estimator.notes += (message,)
+    return estimator
+
+
+def _row_terms(loglikeobs: Any, params: Array) -> Array:
+    """Return each row's log-likelihood; none if the model has no such terms."""
+    try:
+        terms = np.asarray(loglikeobs(params.copy()), dtype=float).squeeze()
+    except (AttributeError, NotImplementedError, RecursionError):
+        return np.empty(0)
+    return terms if terms.ndim == 1 and np.isfinite(terms).all() else np.empty(0)
+
+
+def _units(scores: Array) -> Array:
+    """Return changes in the parameters that are a standard error long at most."""
+    norms = np.linalg.norm(scores, axis=0)
+    return 1 / np.where(norms > 0, norms, 1.0)
+
+
+def _depth(model: Any, *names: str) -> int:
+    """Return how far up a model's ancestors the first of these methods is defined."""
+    ancestors = type(model).__mro__
+    defines = [not vars(kind).keys().isdisjoint(names) for kind in ancestors]
+    return defines.index(True) if any(defines) else 0
 
 
 class Hurdle(GenericLikelihood):

@@ -8,6 +8,7 @@ from scipy import special
 from statsmodels.genmod import families
 
 from ...common.arrays import Array
+from ..agreement import OtherEquationsError, check_scores
 from ..checks import check_converged
 from ..equations.single_index import IndexModel
 from ..fits import describe, flat_params, restrictions
@@ -37,6 +38,7 @@ class IndexLikelihood(IndexModel):
                 "The outcome is constant or perfectly separated, so there is "
                 "nothing to resample. Drop the regressor that determines it."
             )
+        check_scores(fit, exog * self.terms(np.zeros(len(exog)))[0][:, None])
         super().__init__(origin, params, exog, restrictions(fit))
         check_separation(self, self.leftover)
         check_optimum(self, self.leftover)
@@ -67,12 +69,15 @@ class Poisson(IndexLikelihood):
 class GLM(IndexLikelihood):
     """Any family and link. The dispersion cancels from the equations."""
 
+    _has_shortcuts = False
+
     def _prepare(self, model: Any) -> None:
         self.family = copy.deepcopy(model.family)
         self.weights = np.array(model.iweights * model.n_trials, dtype=float)
         kind = type(self.family), type(self.family.link)
-        self._is_logit = kind == (families.Binomial, families.links.Logit)
-        self._is_poisson = kind == (families.Poisson, families.links.Log)
+        quick = kind if self._has_shortcuts else None
+        self._is_logit = quick == (families.Binomial, families.links.Logit)
+        self._is_poisson = quick == (families.Poisson, families.links.Log)
         # A difference step in the index that keeps each mean inside its range.
         mean = self.family.link.inverse(self.index)
         room = np.abs(mean)
@@ -122,6 +127,20 @@ class GLM(IndexLikelihood):
         elif self._is_positive:
             spread = np.where(mean > 0, spread, np.nan)
         return (self.endog - mean.reshape(index.shape)) / spread.reshape(index.shape)
+
+
+class _QuickGLM(GLM):
+    """Takes closed forms for the logit and the log-linear Poisson."""
+
+    _has_shortcuts = True
+
+
+def from_glm(fit: Any) -> GLM:
+    """Use the closed forms, unless the family has been given another variance."""
+    try:
+        return _QuickGLM(fit)
+    except OtherEquationsError:
+        return GLM(fit)
 
 
 def _logit_terms(endog: Array, index: Array) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from scipy import special
 
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
+from ..agreement import check_scores
 from ..base import FitInfo
 from ..checks import check_converged, warn_of_boundary
 from ..equations.numeric_scores import ScoreModel
@@ -40,7 +41,10 @@ class MultiIndexModel(ScoreModel):
         if self.exog.shape[1]:
             information = Labels(origin.labels.names[: self.exog.shape[1]])
             orthonormal_basis(self.exog, replace(origin, labels=information))
-        super().__init__(origin, params, self._fixed(fit, origin))
+        fixed = self._fixed(fit, origin)
+        if not self.notes:  # at a boundary, the equations are the smaller model's
+            check_scores(fit, self.probe(params))
+        super().__init__(origin, params, fixed)
 
     def _check_root(self) -> None:
         check_separation(self, self.leftover)

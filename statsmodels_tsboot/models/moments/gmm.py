@@ -17,7 +17,6 @@ from ...common.arrays import Array
 from ...gel.conditions import Chart, Conditions, LinearConditions, conditions_of
 from ...numerics.linalg import correlation_axes, inverse_root
 from ..base import FitInfo
-from ..checks import check_root
 from ..fits import describe, detached, flat_params, read_labels
 from ..optimum import check_optimum
 from .base import MomentModel
@@ -77,17 +76,7 @@ class GMMAdapter(MomentModel):
         self._may_be_cue = hasattr(fit.model, "_weights_cu")
         super().__init__(origin, chart, root)
         if not self._is_continuously_updated():
-            self._check_converged()
-
-    def _check_converged(self) -> None:
-        distance = np.abs(self.nobs * self.leftover).max() / self.typical_error()
-        if distance > 1:
-            raise ValueError(
-                "The fit did not converge: one more step would move the estimate by "
-                f"{distance:.2g} standard errors. Fit again from these estimates, with "
-                "a smaller gtol or a larger maxiter in optim_args."
-            )
-        check_root(self.scores + self.leftover)
+            check_optimum(self, self.leftover)
 
     def _is_continuously_updated(self) -> bool:
         """Tell whether the estimate minimises the objective whose weights move too."""

@@ -14,6 +14,7 @@ from ..diagnostics.regressions import check_regression
 from ..equations.single_index import IndexModel, orthonormal_basis
 from ..equations.system import Null
 from ..fits import describe, flat_params, restrictions
+from ..optimum import unsolved_error
 from ..series_refits import SeriesRefitter
 from .lags import Lags, find_lags
 from .series_refits import Regression, RegressionData, RegressionErrors
@@ -68,11 +69,7 @@ class LeastSquares(IndexModel):
             level = np.linalg.norm(self._data[0]) / self.residual.std()
             condition = np.linalg.cond(exog)
             if condition < 1e9 and precision * condition * level < 1e-3 * error:
-                raise ValueError(
-                    "These estimates do not solve the model's normal equations: its "
-                    "data changed after the fit, as they do in GLSAR.iterative_fit. "
-                    "Bootstrap the model's latest fit."
-                )
+                raise unsolved_error(self.origin, error)
             note = (
                 "The regressors' scales differ so much that statsmodels' estimates "
                 f"were off by {error:.2g} standard errors. These are the exact "

@@ -1,7 +1,5 @@
 """Robust linear models: M-estimates of a regression with a re-estimated scale."""
 
-import copy
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -16,6 +14,7 @@ from ..diagnostics.regressions import check_regression
 from ..equations.single_index import IndexModel
 from ..fits import describe, flat_params
 from ..optimum import check_optimum
+from .psi import Psi
 
 _MOST_ITERATIONS = 300
 
@@ -31,9 +30,11 @@ class Robust(IndexModel):
                 "The robust scale is zero: most rows are fitted exactly, so there is "
                 "nothing to resample."
             )
-        self.norm, self.scale = copy.deepcopy(model.M), float(fit.scale)
+        self.norm, self.scale = Psi(model.M, len(exog)), float(fit.scale)
         self.errors = np.asarray(model.endog, dtype=float) - exog @ params
         self._exog = exog.copy()
+        if self.norm.jumps:
+            self.norm.pool_if_sparse(self.errors / self.scale, exog)
         super().__init__(describe(fit, len(exog)), params, exog)
         check_optimum(self, self.leftover)
         self._estimate_scale = self._scale_rule(fit)
@@ -66,7 +67,7 @@ class Robust(IndexModel):
 
     def _terms(self, errors: Array, scale: Array | float) -> tuple[Array, Array]:
         ratios = errors / scale
-        return scale * _each(self.norm.psi, ratios), _each(self.norm.psi_deriv, ratios)
+        return scale * self.norm(ratios), self.norm.slope(ratios)
 
     def solve(self, weights: Array, shift: Array, count: int | None) -> Solution:
         if count is not None:
@@ -79,7 +80,7 @@ class Robust(IndexModel):
             if self._estimate_scale is not None:
                 scales[active] = self._estimate_scale(errors, np.maximum(used, 0))
             # Reweighted least squares, as statsmodels iterates.
-            damping = _each(self.norm.weights, errors / scales[active])
+            damping = self.norm.weights(errors / scales[active])
             gradient, information = self.sum_terms(used, damping * errors, damping)
             step = matvec(invert_definite(information), gradient + shift[active])
             singular[active] = np.isnan(step[:, 0])
@@ -89,14 +90,12 @@ class Robust(IndexModel):
                 break
         steps[active] = np.nan
         residuals, curvatures = self._terms(self.errors - steps @ self.design.T, scales)
+        if self.norm.jumps:  # too noisy to estimate again in each replicate
+            curvatures = self.curvature
+            weights = np.ones_like(weights) * weights.mean(axis=1, keepdims=True)
         bread = invert_definite(self.gram(weights * curvatures))
         bread[np.isnan(bread[:, 0, 0])] = np.eye(shift.shape[1])
         return Solution(steps, bread, singular, lambda: self.scores_of(residuals))
-
-
-def _each(function: Callable[[Array], Array], ratios: Array) -> Array:
-    """Apply a norm's function to a batch; some norms take only vectors."""
-    return np.asarray(function(ratios.ravel()), float).reshape(ratios.shape)
 
 
 def weighted_mad(errors: Array, weights: Array) -> Array:

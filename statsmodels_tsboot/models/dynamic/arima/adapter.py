@@ -8,7 +8,7 @@ import numpy as np
 from ....common.arrays import MIN_ROWS, Array
 from ....numerics.autoregression import inverse_lag_roots
 from ...base import Estimator, Refit
-from ...checks import check_converged, check_size
+from ...checks import check_size
 from ...diagnostics.persistence import check_errors
 from ...diagnostics.unit_roots import Estimate, check_circle, check_roots
 from ...diagnostics.volatility import check_variances
@@ -94,7 +94,6 @@ class _ArimaForecaster(Forecaster):
 
 def from_sarimax(fit: Any) -> Estimator:
     """Use the batched likelihood if it is the fit's own, and otherwise the model's."""
-    check_converged(fit)
     check_size(fit.nobs, len(fit.params))
     if np.nanmax(fit.model.endog) == np.nanmin(fit.model.endog):
         raise ValueError("The series is constant, so there is nothing to resample.")

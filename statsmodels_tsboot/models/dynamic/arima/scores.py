@@ -7,7 +7,7 @@ import numpy as np
 
 from ....common.arrays import Array
 from ....numerics.newton import Solution
-from ...checks import warn_of_boundary
+from ...checks import reports_failure, warn_of_boundary
 from ...fits import describe, flat_params
 from ..base import DynamicModel
 from ..filtered_scores import FilteredTerms
@@ -62,7 +62,8 @@ class ArimaScores(DynamicModel, FilteredTerms):
             and factor.largest_root(params[None])[0] < 1
         ]
         # statsmodels 0.14 keeps the report on the wrapper, out of a method's reach.
-        self._has_report = getattr(fit, "mle_retvals", None) is not None
+        has_report = getattr(fit, "mle_retvals", None) is not None
+        self._is_vouched_for = has_report and not reports_failure(fit)
         self._units = self._rough_errors(params)
         super().__init__(
             self.origin, params, np.eye(len(held))[held] if held.any() else None
@@ -89,18 +90,11 @@ class ArimaScores(DynamicModel, FilteredTerms):
         return held | at_edge
 
     def _check_root(self) -> None:
-        """Judge a fit that has no optimizer's report by its scores alone."""
-        if self._has_report:
+        """Judge a fit that does not report success by its scores alone."""
+        if self._is_vouched_for:
             super()._check_root()
             return
-        distance = np.abs(self.leftover).max() * self.nobs / self.typical_error()
-        if distance > 0.25:
-            raise ValueError(
-                f"The estimate is {distance:.2g} standard errors from the likelihood's "
-                "maximum, which is what the replicates find. Either the fit did not "
-                "converge, or it was not made by maximum likelihood on these data. Fit "
-                "again with method='statespace' and a larger maxiter."
-            )
+        distance = self._refuse_if_short()
         if distance > 0.02:
             self.notes += (
                 "The replicates are maximum-likelihood estimates, from which this "
