@@ -19,6 +19,7 @@ from .fit_attributes import (
     meet_stargazer,
     read_statistics,
     refusal,
+    unusable,
 )
 from .hypotheses import ratio
 from .record import Record
@@ -126,8 +127,8 @@ class Estimates:
         if self._fit is not None and name in (*STATISTICS, *SERIES):
             try:
                 return getattr(labelled(self._fit), name)
-            except (NotImplementedError, TypeError) as error:  # inherited, but unusable
-                raise AttributeError(f"The fit cannot give {name!r}.") from error
+            except (NotImplementedError, TypeError, AttributeError) as error:
+                raise AttributeError(unusable(name, self._fit)) from error
         if name in self._saved_statistics:
             return self._saved_statistics[name]
         raise AttributeError(refusal(type(self).__name__, name, self._fit))

@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 from ..common.silence import silenced
+from ..models.checks import has_data
 
 # Single numbers, which are saved with the results.
 STATISTICS = (
@@ -57,6 +58,12 @@ def refusal(kind: str, name: str, fit: Any) -> str:
     if fit is None and name in (*STATISTICS, *SERIES):
         return f"{message}: these results do not hold a fit that has it."
     return message
+
+
+def unusable(name: str, fit: Any) -> str:
+    """Say why a fit failed to give an attribute that results pass on."""
+    cause = "" if has_data(fit) else ", since remove_data() has deleted its data"
+    return f"The fit cannot give {name!r}{cause}."
 
 
 def meet_stargazer(kind: type) -> None:

@@ -7,10 +7,15 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.ardl import ARDL, UECM
 
+from ...common.arrays import Array
 from ...common.errors import UnsupportedError
+from ...common.silence import silenced
+from ..agreement import imbalance
 from ..fits import describe, flat_params
+from ..optimum import unsolved_error
 from ..regression.lags import Lags
 from ..regression.least_squares import LeastSquares
+from ..remedies import was_applied
 from .base import Forecaster
 from .future import future_values
 from .linear import LinearDynamicModel, LinearForecaster
@@ -25,6 +30,10 @@ class AutoRegAdapter(LinearDynamicModel, LeastSquares):
         origin = describe(fit, len(exog))
         constants = np.flatnonzero(np.ptp(exog, axis=0) == 0)
         origin = replace(origin, intercepts=tuple(map(int, constants)))
+        if was_applied(fit):  # before a badly scaled design can take the blame
+            distance = imbalance(exog * (endog - exog @ flat_params(fit))[:, None])
+            if distance > 1e-3:
+                raise unsolved_error(origin, distance)
         super().__init__(origin, flat_params(fit), endog, exog)
         self.lags = _read_lags(model)
         self.refits_on_data = not self.lags.differenced
@@ -38,19 +47,49 @@ class AutoRegAdapter(LinearDynamicModel, LeastSquares):
             raise UnsupportedError(
                 "statsmodels does not forecast from a UECM. Fit the equivalent ARDL."
             )
-        given = {"exog_oos": future_values(exog, model.data.orig_exog, steps)}
-        past = model.data.orig_fixed if isinstance(model, ARDL) else None
-        given["fixed_oos"] = future_values(fixed, past, steps, "fixed")
-        given = {name: values for name, values in given.items() if values.size}
-        if isinstance(model.data.orig_exog, pd.DataFrame):
-            names = model.data.orig_exog.columns
-            given["exog_oos"] = pd.DataFrame(given["exog_oos"], columns=names)
-        # With one coefficient 1 and the rest 0, a prediction is that regressor.
-        start, units = len(model.endog), np.eye(len(self.params))
-        future = np.zeros((steps, len(units)))
-        for j in np.setdiff1d(np.arange(len(units)), self.lags.columns):
-            future[:, j] = model.predict(units[j], start, start + steps - 1, **given)
-        return LinearForecaster(self, future)
+        blocks = [
+            _future_terms(model, steps),
+            np.zeros((steps, len(self.lags.columns))),
+        ]
+        if isinstance(model, ARDL):
+            blocks += _future_lags(model, steps, exog)
+            blocks += [future_values(fixed, model.data.orig_fixed, steps, "fixed")]
+        else:
+            blocks += [future_values(exog, model.data.orig_exog, steps)]
+            future_values(fixed, None, steps, "fixed")
+        return LinearForecaster(self, np.hstack(blocks))
+
+
+def _future_terms(model: Any, steps: int) -> Array:
+    """Continue the trends and seasons, which ``predict`` does only for some indexes."""
+    process = model._deterministics
+    if not process.in_sample().shape[1]:
+        return np.empty((steps, 0))
+    try:
+        with silenced():  # of labels that it cannot continue, and that go unused
+            return np.asarray(process.out_of_sample(steps), dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"The model's deterministic terms cannot be continued ({error}). Give "
+            "their index a frequency, or pass them as exog."
+        ) from None
+
+
+def _future_lags(model: Any, steps: int, exog: Any) -> list[Array]:
+    """Return the future rows of an ARDL model's distributed lags."""
+    given, orders = model.data.orig_exog, model.dl_lags
+    if given is None:
+        return [future_values(exog, None, steps)]
+    past = np.asarray(model.data.exog, dtype=float).reshape(len(model.endog), -1)
+    # Forecasts up to the shortest lag need no future values.
+    if exog is None and all(min(lags) >= steps for lags in orders.values()):
+        exog = np.zeros((steps, past.shape[1]))
+    values = np.vstack([past, future_values(exog, given, steps)])
+    keys = list(
+        given.columns if isinstance(given, pd.DataFrame) else range(len(past.T))
+    )
+    rows = len(past) + np.arange(steps)[:, None]
+    return [values[rows - np.array(lags), keys.index(k)] for k, lags in orders.items()]
 
 
 def _read_lags(model: Any) -> Lags:

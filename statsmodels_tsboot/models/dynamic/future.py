@@ -1,18 +1,19 @@
 """The dates and regressors of the periods that follow a sample."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array, as_frame
-from ...common.options import listing
+from ...common.options import count
+from ..regressors import by_name, column_names, with_names
 
 
 def future_values(values: Any, past: Any, steps: int, name: str = "exog") -> Array:
     """Check a user's future regressors against those of the sample, ``past``."""
-    past = pd.DataFrame(past)
-    width = past.shape[1]
+    width = pd.DataFrame(with_names(past)).shape[1]
     if values is None and width == 0:
         return np.empty((steps, 0))
     if width == 0:
@@ -20,24 +21,31 @@ def future_values(values: Any, past: Any, steps: int, name: str = "exog") -> Arr
     wanted = f"{steps} row(s), one a step, and {width} column(s)"
     if values is None:
         raise ValueError(f"Forecasts need the regressors' future as {name}: {wanted}.")
-    frame = as_frame(values, name)
+    values = by_name(values, column_names(past), name, strict=True)
+    frame = as_frame([values] if np.isscalar(values) else values, name)
     if frame.shape == (width, 1) and steps == 1:
         frame = frame.T
     if frame.shape != (steps, width):
         raise ValueError(f"{name} must have {wanted}; got shape {frame.shape}.")
-    if set(frame.columns) == set(past.columns):
-        frame = frame[past.columns] if frame.columns.is_unique else frame
-    elif (
-        all(isinstance(name, str) for name in (*frame.columns, *past.columns))
-        and width > 1
-    ):
-        raise ValueError(
-            f"{name} must have the columns {listing(past.columns)}; got "
-            f"{listing(frame.columns)}. Rename them, or pass an array."
-        )
     if not np.isfinite(frame.to_numpy()).all():
         raise ValueError(f"{name} has NaN or infinite values. Fill them in.")
     return frame.to_numpy()
+
+
+def count_steps(model: Any, steps: Any) -> int:
+    """Read a number of steps, or as in statsmodels the date of the last one."""
+    if not isinstance(steps, str | date | pd.Period | np.datetime64):
+        return count(steps, "steps")
+    try:
+        ahead = model._get_prediction_index(0, steps)[2]
+    except (KeyError, ValueError, TypeError):
+        ahead = 0
+    if ahead < 1:
+        raise ValueError(
+            "steps must be a whole number, or a date after the sample if its dates "
+            f"are regular; got {steps!r}."
+        )
+    return int(ahead)
 
 
 def timeline(model: Any, steps: int) -> pd.Index:

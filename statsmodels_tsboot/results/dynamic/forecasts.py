@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
-from ...common.options import count
 from ...common.streams import Streams
 from ...engine.settings import check_room
 from ...inference.distribution import Distribution
 from ...inference.simultaneous import band
+from ...models.checks import check_kept_data
 from ...models.dynamic.base import DynamicModel, Forecaster
-from ...models.dynamic.future import timeline
+from ...models.dynamic.future import count_steps, timeline
 from ...models.fits import unwrap
 from ..estimates import Estimates
 from ..plots.bands import draw_forecasts
@@ -146,13 +146,33 @@ def simulate_futures(
     rows = streams.integers(len(shocks), copies, steps).reshape(-1, steps)
     noise = forecaster.errors(shocks[rows]).reshape(len(means), copies, steps, width)
     errors = ((mean - means)[:, None] + noise) * np.sqrt(variance / variances)[:, None]
-    return mean[0], mean + errors.reshape(-1, steps, width)
+    errors = errors.reshape(-1, steps, width)
+    drifts = residual_means(pool.series, streams, copies)
+    if drifts.any():
+        errors += forecaster.errors(np.repeat(drifts[:, None], steps, axis=1))
+    return mean[0], mean + errors
 
 
-def forecast(boot: Estimates, steps: int, exog: Any, fixed: Any) -> ForecastResults:
+def residual_means(residuals: Array, streams: Streams, copies: int) -> Array:
+    """Draw, for each future, the mean that its innovations keep.
+
+    A model without a constant leaves any drift in its residuals, and its forecasts
+    miss by that much. The draws follow the empirical Bayes posterior of that mean,
+    which is zero if the sample's is within a standard error of zero.
+    """
+    nobs, mean = len(residuals), residuals.mean(axis=0)
+    root = np.linalg.qr(residuals - mean).R / nobs
+    variance = (root**2).sum(axis=0)
+    share = 1 - variance / np.maximum(mean**2, variance)
+    noise = streams.normal(copies, len(root)).reshape(-1, len(root)) @ root
+    return np.asarray(share * mean + np.sqrt(share) * noise)
+
+
+def forecast(boot: Estimates, steps: Any, exog: Any, fixed: Any) -> ForecastResults:
     """Check the arguments of ``get_forecast``, and simulate."""
-    model, steps = dynamic_model(boot, "get_forecast()"), count(steps, "steps")
-    fit, names = unwrap(boot._fit), list(model.series_names)
+    model, fit = dynamic_model(boot, "get_forecast()"), unwrap(boot._fit)
+    check_kept_data(fit, "get_forecast()")
+    steps, names = count_steps(fit.model, steps), list(model.series_names)
     futures = max(boot.reps, FUTURES) * steps * len(names)
     check_room(6 * futures, f"steps={steps:,}", "Forecast fewer periods.")
     replicates = DynamicReplicates.of(model, boot._distribution).with_valid_covs()

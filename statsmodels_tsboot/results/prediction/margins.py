@@ -14,10 +14,13 @@ from ...common.labels import Grid, Labels
 from ...common.options import choose, switch
 from ...inference.distribution import Distribution
 from ...inference.quantities import Smooth
+from ...models.checks import check_kept_data
+from ...models.regressors import by_name
 from ..estimates import Estimates
 from ..record import Record
 from ..tables.columns import positions
 from .links import Response, agree, response_of
+from .requests import regressor_names
 
 _BATCH_ENTRIES = 2**19
 _METHODS = {
@@ -82,6 +85,7 @@ def marginal_effects(
 ) -> tuple[Distribution, Labels, Record]:
     """Return the parts of results for the marginal effects that statsmodels defines."""
     fit, own, record = boot._live_fit("get_margeff"), boot._distribution, boot._record
+    check_kept_data(fit, "get_margeff()")
     model, response = fit.model, _checked_response(fit, own.estimate)
     at, method = choose(at, _PLACES, "at"), choose(method, _METHODS, "method")
     dummy, count = switch(dummy, "dummy"), switch(count, "count")
@@ -99,7 +103,10 @@ def marginal_effects(
     columns = np.flatnonzero(np.ptp(sample, axis=0) > 0)
     if not columns.size:
         raise ValueError("The model has only a constant, and so no marginal effects.")
-    exog = _rows(sample if atexog is None else _set(sample, atexog, names), at, columns)
+    exog = sample
+    if atexog is not None:
+        exog = _set(sample, atexog, names, regressor_names(model))
+    exog = _rows(exog, at, columns)
     moves: dict[int, tuple[Any, Any, float]] = {}
     for k in columns.tolist():
         is_binary = np.isin(sample[:, k], (0, 1)).all()
@@ -147,7 +154,7 @@ def _checked_response(fit: Any, estimate: Array) -> Response:
     )
 
 
-def _set(sample: Array, atexog: Any, names: list[str]) -> Array:
+def _set(sample: Array, atexog: Any, names: list[str], known: Any) -> Array:
     """Return the regressors with the values that the user has set."""
     if isinstance(atexog, Mapping | pd.Series):
         exog = sample.copy()
@@ -155,7 +162,7 @@ def _set(sample: Array, atexog: Any, names: list[str]) -> Array:
             is_position = isinstance(key, Integral) and 0 <= int(key) < len(names)
             exog[:, [key] if is_position else positions(key, names)] = value
         return exog
-    exog = np.array(atexog, dtype=float, ndmin=2)
+    exog = np.array(by_name(atexog, known, "atexog"), dtype=float, ndmin=2)
     if exog.shape[1:] != (len(names),):
         raise ValueError(
             f"atexog must be a dict, or have the model's {len(names)} columns; got "

@@ -15,12 +15,15 @@ from ...engine.settings import check_room
 from ...inference.distribution import Distribution
 from ...inference.intervals import alternative_name, interval_name
 from ...inference.quantities import Linear, Quantity, Smooth
-from ...models.fits import flat_params, has_pandas_data, unwrap
+from ...models.checks import check_kept_data
+from ...models.fits import detached, unwrap
 from ..hypotheses import ratio
 from .links import LINEAR_MODELS, Linked, Multinomial, agree, response_of
+from .requests import Request
 
 # Inference holds about this many arrays of replicates by predictions.
 _WORKING_COPIES = 10
+_BATCH_ENTRIES = 2**19
 
 
 class PredictionResults:
@@ -146,6 +149,15 @@ class _Index(Linear):
         return total
 
 
+class _Means(Smooth):
+    """Any predictions, whose Jacobians are too many to hold at once."""
+
+    def variances(self, points: Array, covs: Array) -> Array:
+        pieces = min(len(points), points.shape[1])
+        pairs = zip(*(np.array_split(x, pieces) for x in (points, covs)), strict=True)
+        return np.concatenate([Smooth.variances(self, *pair) for pair in pairs])
+
+
 def predict(
     fit: Any,
     parameters: Distribution,
@@ -162,44 +174,60 @@ def predict(
             f"get_prediction is for the mean of a regression, not for "
             f"{type(model).__name__}. Use get_forecast() or transform()."
         )
-    design, rows = fit._transform_predict_exog(exog, transform=transform)
-    if design is None:
-        rows = model.data.row_labels if has_pandas_data(fit) else None
-    else:
-        design = _checked(design, model)
-    mean = partial(_predictions, model, np.shape(fit.params), design, options)
+    request = Request.read(fit, exog, transform, options)
+    design, options = request.design, request.options
+    # Intervals are found later, by when remove_data() may have emptied the model.
+    mean = partial(_predictions, detached(model), np.shape(fit.params), design, options)
     try:
-        expected = mean(flat_params(fit))
+        expected = mean(parameters.estimate)
     except NotImplementedError:
         raise UnsupportedError(
             f"{type(model).__name__} has no predict(params, exog). Define it, or pass "
             "the function that you have in mind to transform()."
         ) from None
-    exists = np.isfinite(expected)
+    except (AttributeError, TypeError, ValueError) as error:
+        check_kept_data(fit, f"{type(model).__name__}.predict")
+        request.check_complete(model, error)
+        raise
+    exists = known = np.isfinite(expected)
     if not exists.any():
         raise ValueError("No row can be predicted: each has a missing regressor.")
-    size = _WORKING_COPIES * parameters.replicates.shape[0] * expected.size
-    check_room(size, f"Predicting {len(expected):,} rows", "Pass fewer at a time.")
+    steps = 1e-6 * parameters.sd
     quantity, link = _batched(model, parameters, design, options, expected) or (
-        Smooth(
-            lambda points: np.array([mean(point)[exists] for point in points]),
-            1e-6 * parameters.sd,
-        ),
+        _Means(lambda points: np.array([mean(p)[known] for p in points]), steps),
         None,
     )
-    rows = pd.RangeIndex(len(expected)) if rows is None else pd.Index(rows)
+    if request.average:
+        if not exists.all():
+            raise ValueError(
+                "Some rows have a missing regressor. Drop them to average."
+            )
+        quantity, link = _averaged(quantity, link, request.shares(len(expected)), steps)
+        exists = np.ones(expected[0].size, dtype=bool)
+    size = _WORKING_COPIES * parameters.replicates.shape[0] * exists.size
+    check_room(size, f"Predicting {len(exists):,} rows", "Pass fewer at a time.")
+    rows = request.index(len(exists))
     return PredictionResults(parameters.of(quantity), link, exists, rows, interval)
 
 
-def _checked(design: Any, model: Any) -> Array:
-    design = pd.DataFrame(design).astype("Float64").to_numpy(float, na_value=np.nan)
-    width = None if model.exog is None else model.exog.shape[1]
-    if width is not None and design.shape[1] != width:
-        raise ValueError(
-            f"exog must have the model's {width} columns, any constant included; got "
-            f"{design.shape[1]}."
-        )
-    return design
+def _averaged(
+    each: Quantity, link: links.Link | None, shares: Array, steps: Array
+) -> tuple[Quantity, links.Link | None]:
+    """Average predictions over the rows; a true mean keeps the link, and its range."""
+    is_mean = shares.min() >= 0 and np.isclose(shares.sum(), 1)
+    kept = link if is_mean else None
+
+    def average(points: Array) -> Array:
+        values = each.values(points)
+        values = values if link is None else Linked(link).mean(values)
+        return np.asarray(shares @ values.reshape(len(points), len(shares), -1))
+
+    def function(points: Array) -> Array:
+        pieces = min(len(points), 1 + len(points) * len(shares) // _BATCH_ENTRIES)
+        values = np.concatenate([average(p) for p in np.array_split(points, pieces)])
+        return values if kept is None else kept(values.ravel()).reshape(values.shape)
+
+    return Smooth(function, steps), kept
 
 
 def _predictions(
@@ -235,7 +263,7 @@ def _batched(
             return logit.mean(indices).reshape(len(points), -1)
 
         is_right = agree(chances(estimate[None]), expected[exists])
-        return (Smooth(chances, 1e-6 * parameters.sd), None) if is_right else None
+        return (_Means(chances, 1e-6 * parameters.sd), None) if is_right else None
     assert isinstance(response, Linked)
     offset = np.zeros(len(expected))
     if not isinstance(model, LINEAR_MODELS):
@@ -251,4 +279,4 @@ def _batched(
     if response.is_increasing:
         return index, response.link
     mean = response.mean
-    return Smooth(lambda p: mean(index.values(p)), 1e-6 * parameters.sd), None
+    return _Means(lambda p: mean(index.values(p)), 1e-6 * parameters.sd), None

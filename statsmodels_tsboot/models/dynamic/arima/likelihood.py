@@ -150,6 +150,11 @@ class Arma:
             means, variances = self.states.predict(
                 ar, ma, self.start(params), series, self.observed
             )
+            if self.has_variance and np.isfinite(self.initial_variance):
+                # An early gap leaves diffuse rows past the burn-in. Their variance is
+                # in proportion to the start's, which may have been capped.
+                cut = self.initial_variance / (params[:, -1] * self.start(params))
+                variances = np.where(variances.real > _DIFFUSE, cut, 1.0) * variances
             errors, logs = (series - means) / np.sqrt(variances), np.log(variances)
             errors[~self.observed] = logs[~self.observed] = 0.0
             errors, logs = errors[self.burn :], logs[self.burn :]
