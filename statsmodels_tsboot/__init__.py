@@ -42,6 +42,7 @@ from .results.j_test import JTestResults
 from .results.prediction.means import PredictionResults
 from .results.tables.comparison import SummaryTable
 from .results.tables.summary import Summary
+from .results.terms import TermTestResults
 from .series import (
     AAPB,
     AutoregressionResults,
@@ -105,6 +106,7 @@ __all__ = [
     "Summary",
     "SummaryTable",
     "TTestResults",
+    "TermTestResults",
     "UnsupportedError",
     "WaldTestResults",
     "Wild",

@@ -32,6 +32,7 @@ from .restrictions import combination_names, parse_restrictions
 from .sensitivity import sensitivity
 from .tables.columns import positions
 from .tables.summary import TIDY_COLUMNS, Summary, summarise
+from .terms import TermTestResults, pairwise_tests, term_tests
 from .transforms import UserFunction
 
 
@@ -170,6 +171,77 @@ class BootstrapResults(Estimates):
             test = wald(self._under_null(matrix, null, rule), null, rule)
         return WaldTestResults(test, switch(scalar, "scalar"))
 
+    def wald_test_terms(
+        self,
+        skip_single: bool = False,
+        extra_constraints: Sequence[tuple[str, Any]] | None = None,
+        combine_terms: Sequence[str] | None = None,
+        scalar: bool = True,
+        *,
+        interval: str | None = None,
+        impose_null: bool = False,
+    ) -> TermTestResults:
+        """Test that each term of the formula is zero, as ``wald_test`` would.
+
+        Without a formula, each parameter is a term.
+
+        Parameters
+        ----------
+        skip_single : bool
+            Whether to leave out the terms that have one parameter.
+        extra_constraints : sequence of tuple, optional
+            Further tests, each a name and restrictions as in ``t_test``.
+        combine_terms : sequence of str, optional
+            For each string, a joint test of all the terms whose names hold it.
+        scalar, interval, impose_null
+            As in ``wald_test``.
+
+        Returns
+        -------
+        TermTestResults
+        """
+        test = partial(
+            self.wald_test,
+            interval=self._rule(interval),
+            impose_null=impose_null,
+            scalar=scalar,
+        )
+        return term_tests(self, test, skip_single, extra_constraints, combine_terms)
+
+    def t_test_pairwise(
+        self,
+        term_name: str,
+        method: str | Sequence[str] = "hs",
+        alpha: float = 0.05,
+        factor_labels: Sequence[Any] | None = None,
+        *,
+        interval: str | None = None,
+    ) -> Any:
+        """Test the differences between all pairs of a categorical term's levels.
+
+        Parameters
+        ----------
+        term_name : str
+            The term as the formula has it, such as ``"C(quarter)"``.
+        method : str or sequence of str
+            How to adjust the p-values for their number: a method of statsmodels'
+            ``multipletests``, or ``"stepdown"`` for ``t_test``'s ``pvalue_stepdown``.
+        alpha : float
+            The level of the adjusted tests. The bounds, which are not adjusted, have
+            level ``1 - alpha``.
+        factor_labels : sequence, optional
+            Other names for the levels.
+        interval : str, optional
+            The rule for p-values and bounds; by default, the run's own.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.MultiCompResult
+            Its ``result_frame`` has a row a pair, under statsmodels' headings.
+        """
+        test = partial(self.t_test, interval=interval)
+        return pairwise_tests(self, test, term_name, method, alpha, factor_labels)
+
     def transform(
         self, func: Callable[[Any], Any], names: Sequence[str] | str | None = None
     ) -> "BootstrapResults":
@@ -218,7 +290,7 @@ class BootstrapResults(Estimates):
         return j_test(self._distribution.source.batch, self._record.title)
 
     def get_forecast(
-        self, steps: int = 1, *, exog: Any = None, fixed: Any = None
+        self, steps: Any = 1, *, exog: Any = None, fixed: Any = None
     ) -> ForecastResults:
         """Forecast, with intervals that allow for the error in the estimates.
 
@@ -227,10 +299,11 @@ class BootstrapResults(Estimates):
 
         Parameters
         ----------
-        steps : int
-            The number of periods after the sample.
+        steps : int or date
+            The number of periods after the sample, or the date of the last.
         exog : array_like, optional
             The future of the regressors, a row a step; trends are continued for you.
+            Named columns are matched by name.
         fixed : array_like, optional
             The future of an ARDL model's ``fixed`` regressors.
 
@@ -349,12 +422,12 @@ class BootstrapResults(Estimates):
         ----------
         exog : array_like, optional
             The regressors, as the fit's ``predict`` takes them; by default, the
-            sample's.
+            sample's. Named columns are matched by name.
         transform : bool
             Whether ``exog`` goes through the model's formula, if it has one.
         **options
-            For the model's ``predict``, such as ``offset``, ``exposure`` or
-            ``which="linear"``.
+            Those of the fit's own ``get_prediction``, such as ``offset``,
+            ``exposure``, ``which``, ``average``, ``agg_weights`` and ``row_labels``.
 
         Returns
         -------
