@@ -65,7 +65,8 @@ class ScoreModel(Equations):
         if not np.isfinite(base).all():
             raise ValueError(
                 "The likelihood or its scores are NaN or infinite at the estimate. "
-                "Drop missing values, and check that the fit converged."
+                "Drop any missing values. If the optimizer left the parameter space, "
+                "fit again from other start values, or with method='nm'."
             )
         units = np.array([self._unit(j, base) for j in range(len(self.params))])
         directions = free_directions(units, fixed)

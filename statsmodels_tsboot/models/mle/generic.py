@@ -190,11 +190,13 @@ def _from_scores(fit: Any) -> ScoreModel:
     """Use ``score_obs``, unless the estimate follows a likelihood that disagrees."""
     model, params = detached(fit.model), flat_params(fit)
     terms = _row_terms(lambda point: model.loglikeobs(point), params)
+    if not len(terms):
+        return GenericScores(fit)
     try:
         scores = np.asarray(model.score_obs(params.copy()), dtype=float)
         scores = scores.reshape(len(terms), len(params))
     except (NotImplementedError, ValueError):
-        return GenericLikelihood(fit) if len(terms) else GenericScores(fit)
+        return GenericLikelihood(fit)
     if not np.isfinite(scores).all():
         return GenericLikelihood(fit)
     if is_quasi_likelihood(model) or is_gradient(scores, model.loglikeobs, params):

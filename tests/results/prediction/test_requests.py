@@ -102,7 +102,11 @@ def test_labels_and_idle_keywords():
 
 
 def test_a_missing_exposure_is_named():
-    boot = sm.NegativeBinomialP(COUNT, FRAME, exposure=W).fit(disp=0).bootstrap(**RUN)
+    boot = (
+        sm.NegativeBinomialP(COUNT**2, FRAME, exposure=W)
+        .fit(method="nm", maxiter=2000, disp=0)
+        .bootstrap(**RUN)
+    )
     with pytest.raises(ValueError, match="needs 'exposure' for the new rows"):
         boot.get_prediction(NEW)
     found = boot.get_prediction(NEW, exposure=W[:4])
