@@ -34,7 +34,10 @@ class JointGLSAR(LeastSquares):
         residual = held.residual - design @ (held.residual @ design)
         super().__init__(held.origin, held.params, exog @ held.params + residual, exog)
         self.lags = Lags.plain([], exog.shape[1])
-        self.notes = (*held.notes, _JOINT)
+        self._held, self.notes = held, (*held.notes, _JOINT)
+
+    def diagnose(self) -> tuple[str, ...]:
+        return self._held.diagnose()  # whose data are the user's
 
     def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         refitter = super().refitter_on_errors(refit)
