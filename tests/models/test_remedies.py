@@ -4,6 +4,7 @@ import re
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from statsmodels.base._penalized import PenalizedMixin
@@ -100,7 +101,7 @@ def test_a_fit_that_stopped_short(model, short, pattern):
 
 
 def test_a_filter_that_ran_out_of_iterations_at_its_maximum_is_accepted():
-    model = tsa.SARIMAX(INFLATION, order=(1, 0, 1))
+    model = tsa.SARIMAX(X[:, 1], order=(1, 0, 0))
     best = model.fit(disp=0)
     fit = model.fit(best.params, method="nm", maxiter=2, disp=0)
     assert not fit.mle_retvals["converged"]
@@ -157,7 +158,7 @@ def test_another_librarys_wrapper_is_told_where_its_fit_is():
 
 
 def test_data_removed_after_the_bootstrap():
-    fit = tsa.ARIMA(INFLATION, order=(1, 0, 0)).fit()
+    fit = tsa.ARIMA(pd.Series(X[:, 1]), order=(1, 0, 0)).fit()
     dynamic = fit.bootstrap(reps=99, rng=0)
     logit = sm.Logit(BINARY, X).fit(disp=0)
     static = logit.bootstrap(reps=99, rng=0)

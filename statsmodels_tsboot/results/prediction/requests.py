@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.discrete.discrete_model import GeneralizedPoisson, NegativeBinomialP
 
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError
@@ -16,6 +17,8 @@ from ...models.fits import has_pandas_data
 from ...models.regressors import by_name, column_names, with_names
 from .links import LINEAR_MODELS
 
+# Their predict fails on an exposure for each row, which an offset can stand in for.
+_SCALAR_EXPOSURE = (GeneralizedPoisson, NegativeBinomialP)
 _OWN = ("average", "agg_weights", "row_labels")
 # Designs of other parts of a model, and the prefix of their parameters' names.
 _OTHER_DESIGNS = {"exog_infl": "inflate_", "exog_precision": "precision-"}
@@ -57,6 +60,9 @@ class Request:
         if weights is not None and not average:
             raise ValueError("agg_weights weight an average; pass average=True too.")
         design, rows = _rows(fit, exog, transform)
+        if design is None and "exposure" in options:  # the sample's offset still holds
+            offset = getattr(fit.model, "offset", None)
+            options = options if offset is None else {"offset": offset, **options}
         return cls(design, rows, _for_model(fit, options), average, weights, labels)
 
     def check_complete(self, model: Any, error: Exception) -> None:
@@ -154,6 +160,10 @@ def _for_model(fit: Any, options: dict[str, Any]) -> dict[str, Any]:
             )
         if name in _OTHER_DESIGNS:
             options[name] = _other_design(model, name, options[name])
+    if isinstance(model, _SCALAR_EXPOSURE) and np.ndim(options.get("exposure", 0)):
+        offset = np.asarray(options.get("offset", 0.0), dtype=float)
+        logs = np.log(np.asarray(options["exposure"], dtype=float))
+        options |= {"offset": offset + logs, "exposure": 1.0}
     return options
 
 
