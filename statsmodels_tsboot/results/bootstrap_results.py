@@ -203,8 +203,8 @@ class BootstrapResults(Estimates):
         test = partial(
             self.wald_test,
             interval=self._rule(interval),
-            impose_null=impose_null,
-            scalar=scalar,
+            impose_null=switch(impose_null, "impose_null"),
+            scalar=switch(scalar, "scalar"),
         )
         return term_tests(self, test, skip_single, extra_constraints, combine_terms)
 

@@ -52,7 +52,7 @@ def term_tests(
     combine_terms: Sequence[str] | str | None,
 ) -> TermTestResults:
     """Apply ``test`` to each term, each combination of terms and each extra."""
-    terms = _term_positions(boot._live_fit("wald_test_terms"), boot._labels)
+    terms = _term_positions(_design(boot, "wald_test_terms"), boot._labels)
     skip_single = switch(skip_single, "skip_single")
     groups = [(n, at) for n, at in terms.items() if len(at) > 1 or not skip_single]
     parts = [combine_terms] if isinstance(combine_terms, str) else combine_terms or ()
@@ -74,25 +74,32 @@ def term_tests(
                 "extra_constraints must list pairs of a name and restrictions, as in "
                 f"[('equal', 'a = b')]; got {extra!r}."
             )
-        rows.append(_row(test, *extra))
+        result = test(extra[1])
+        rows.append((extra[0], result.statistic, result.pvalue, result.df))
     table = pd.DataFrame(rows, columns=["term", "statistic", "pvalue", "df_constraint"])
     return TermTestResults(table.set_index("term").rename_axis(None))
 
 
 def _row(
-    test: Callable[[Any], WaldTestResults], name: str, restrictions: Any
+    test: Callable[[Any], WaldTestResults], name: str, matrix: Array
 ) -> tuple[str, Any, float, int]:
-    if isinstance(restrictions, np.ndarray) and not restrictions.size:
-        return name, np.nan, np.nan, 0  # the fit held the whole term fixed
+    """Test a term; one that has no test must not cost the others theirs."""
+    if not len(matrix):  # the whole term is held fixed
+        return name, np.nan, np.nan, 0
     try:
-        result = test(restrictions)
+        result = test(matrix)
+    except UnsupportedError:
+        raise
     except ValueError as error:
-        raise type(error)(f"Cannot test {name!r}. {error}") from None
+        warn(f"The term {name!r} has no test, and its row is NaN. {error}")
+        return name, np.nan, np.nan, len(matrix)
     return name, result.statistic, result.pvalue, result.df
 
 
-def _design(fit: Any) -> Any:
+def _design(boot: Estimates, what: str) -> Any:
     """Return patsy's or formulaic's description of a formula; None if there is none."""
+    # Only names are read, so a panel's partialled-out dummies are no obstacle.
+    fit = boot._live_fit(what) if boot._fit is None else boot._fit
     data = getattr(fit.model, "data", None)
     return getattr(data, "model_spec", getattr(data, "design_info", None))
 
@@ -110,8 +117,7 @@ def _positions(design: Any, term: Any, labels: Labels) -> list[int]:
     return [j for j, owner in enumerate(owners) if owner in columns]
 
 
-def _term_positions(fit: Any, labels: Labels) -> dict[str, list[int]]:
-    design = _design(fit)
+def _term_positions(design: Any, labels: Labels) -> dict[str, list[int]]:
     if design is None:
         return {name: [j] for j, name in enumerate(labels.names)}
     terms = {_name(term): _positions(design, term, labels) for term in design.terms}
@@ -127,7 +133,7 @@ def pairwise_tests(
     factor_labels: Sequence[Any] | None,
 ) -> MultiCompResult:
     """Apply ``test`` to the differences between a factor's levels."""
-    design, alpha = _design(boot._live_fit("t_test_pairwise")), probability(alpha)
+    design, alpha = _design(boot, "t_test_pairwise"), probability(alpha)
     term, levels, coding = _factor(design, term_name)
     if factor_labels is not None and len(factor_labels) != len(levels):
         raise ValueError(

@@ -103,6 +103,15 @@ def test_a_fixed_term_has_no_test():
     assert list(np.isnan(table.pvalues)) == [False, False, True]
 
 
+def test_a_term_with_more_levels_than_blocks_spares_the_others():
+    fit = smf.ols("y ~ C(m) + x", DATA.assign(m=ALL_ROWS % 12)).fit()
+    boot = fit.bootstrap("cbb", block_length=24, **RUN)
+    with pytest.warns(tsb.BootstrapWarning, match=r"'C\(m\)' has no test"):
+        table = boot.wald_test_terms().table
+    assert np.isnan(table.pvalue["C(m)"])
+    assert table.pvalue["x"] == boot.wald_test("x").pvalue
+
+
 def test_too_few_replicates_for_an_adjustment_are_noticed():
     data = DATA.assign(y=Y + 9 * DATA.q)
     boot = smf.ols("y ~ C(q)", data).fit().bootstrap("cbb", reps=99, rng=0)
