@@ -49,6 +49,9 @@ def example_fits():
         "AutoReg, ARDL": sm.tsa.AutoReg(y, 1).fit(),
         "UECM": sm.tsa.UECM(y, 1, x[:, 1:], 1).fit(),
         "VAR": sm.tsa.VAR(series).fit(1),
+        "SVAR": sm.tsa.SVAR(series, "A", A=np.where(np.tri(3), "E", "0")).fit(),
+        "VECM": sm.tsa.VECM(series).fit(),
+        "LocalProjections": sm.tsa.LocalProjections(series).fit(),
         "ARIMA, SARIMAX": sm.tsa.ARIMA(y, order=(1, 0, 0)).fit(),
         "Other state space": sm.tsa.UnobservedComponents(
             np.cumsum(y) + 3 * series[:, 1], "llevel"

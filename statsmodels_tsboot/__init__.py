@@ -35,10 +35,15 @@ from .models.custom import EstimatingEquations, register_adapter
 from .results import FMBResults, MarginalEffects, load, plot_intervals, summary_table
 from .results.bootstrap_results import BootstrapResults
 from .results.dynamic.forecasts import ForecastResults
-from .results.dynamic.impulse_responses import ImpulseResponses
+from .results.dynamic.impulse_responses import ImpulseResponses, VarianceDecomposition
+from .results.dynamic.projections import ProjectionResults
 from .results.fmb.region import ConfidenceRegion
 from .results.hypotheses import TTestResults, WaldTestResults
 from .results.j_test import JTestResults
+from .results.null_tests.breaks import BreakTestResults
+from .results.null_tests.exclusions import CausalityTestResults
+from .results.null_tests.rank import RankTestResults
+from .results.null_tests.results import NullTestResults
 from .results.prediction.means import PredictionResults
 from .results.tables.comparison import SummaryTable
 from .results.tables.summary import Summary
@@ -61,6 +66,7 @@ from .series import (
     spectrum,
     v_statistic,
 )
+from .series.unit_root import UnitRootTestResults, adfuller
 
 __all__ = [
     "AAPB",
@@ -85,6 +91,8 @@ __all__ = [
     "BootstrapMixin",
     "BootstrapResults",
     "BootstrapWarning",
+    "BreakTestResults",
+    "CausalityTestResults",
     "ConfidenceRegion",
     "CurveResults",
     "DistributionTestResults",
@@ -98,8 +106,11 @@ __all__ = [
     "Markov",
     "Matched",
     "Method",
+    "NullTestResults",
     "Periodogram",
     "PredictionResults",
+    "ProjectionResults",
+    "RankTestResults",
     "Residual",
     "Sieve",
     "Subsampling",
@@ -107,12 +118,15 @@ __all__ = [
     "SummaryTable",
     "TTestResults",
     "TermTestResults",
+    "UnitRootTestResults",
     "UnsupportedError",
+    "VarianceDecomposition",
     "WaldTestResults",
     "Wild",
     "Windows",
     "__version__",
     "acf",
+    "adfuller",
     "autoregression",
     "bootstrap",
     "bootstrap_statistic",

@@ -2,12 +2,14 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from statsmodels.base.elastic_net import RegularizedResults
 from statsmodels.base.model import LikelihoodModelResults
 from statsmodels.othermod.betareg import BetaResults
 from statsmodels.tsa.vector_ar.var_model import VARResults
+from statsmodels.tsa.vector_ar.vecm import VECMResults
 
 from .api import bootstrap
 from .common.errors import warn
@@ -94,3 +96,8 @@ def attach() -> None:
     LikelihoodModelResults.bootstrap = _dispatch
     BetaResults.bootstrap = VARResults.bootstrap = BootstrapMixin.bootstrap
     RegularizedResults.bootstrap = BootstrapMixin.bootstrap  # to explain its refusal
+    VECMResults.bootstrap = BootstrapMixin.bootstrap
+    with suppress(ImportError):  # new in statsmodels 0.15
+        from statsmodels.tsa.vector_ar.local_proj import LocalProjectionsResults
+
+        LocalProjectionsResults.bootstrap = BootstrapMixin.bootstrap

@@ -76,3 +76,14 @@ class Labels:
         if not self.pandas:
             return values.copy()
         return pd.DataFrame(values, columns=self.index, copy=True)
+
+
+def position(name: Any, names: Sequence[str], what: str) -> int:
+    """Return the place of a series that a user gives by name or by position."""
+    if str(name) in names:
+        return names.index(str(name))
+    if isinstance(name, int | np.integer) and 0 <= name < len(names):
+        return int(name)
+    raise ValueError(
+        f"{what} must be one of {', '.join(names)}, or its position; got {name!r}."
+    )

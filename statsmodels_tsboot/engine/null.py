@@ -38,8 +38,9 @@ def null_run(
     """Return the replicates under ``matrix @ params = values``, from the same seed."""
     if not isinstance(run, Run) or not run.plan.model.can_impose_null:
         raise UnsupportedError(
-            "impose_null needs a least-squares regression with its data. Other models, "
-            "and results that were loaded or transformed, test without it."
+            "impose_null needs a least-squares regression or a VAR, with its data. "
+            "Other models, and results that were loaded or transformed, test without "
+            "it."
         )
     plan = run.plan
     if not plan.uses_residuals:

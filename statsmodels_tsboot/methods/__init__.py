@@ -16,6 +16,7 @@ from .blocks.standard import CBB, IID, MBB, NBB, SB
 from .blocks.subsampling import Subsampling
 from .blocks.tapered import TBB
 from .fmb.method import FMB
+from .model_based.innovations import has_wild_innovations
 from .model_based.markov import NPAR, Markov
 from .model_based.residual import Residual
 from .model_based.sieve import Sieve
@@ -78,4 +79,10 @@ def check_supported(method: Method, model: Estimator) -> None:
         raise UnsupportedError(
             f"Method {method.name!r} cannot run on {model.origin.title}. "
             f"Use one of {listing(able)}."
+        )
+    if model.estimates_innovation_cov and has_wild_innovations(method):
+        raise UnsupportedError(
+            f"The estimates of {model.origin.title} depend on the innovations' "
+            "covariance, whose error wild innovations do not reproduce. Use method "
+            "'auto', which allows for heteroskedasticity too."
         )

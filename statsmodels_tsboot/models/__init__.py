@@ -14,6 +14,7 @@ from statsmodels.othermod.betareg import BetaModel
 from statsmodels.regression.linear_model import GLS, GLSAR, WLS
 from statsmodels.regression.quantile_regression import QuantReg
 from statsmodels.robust.robust_linear_model import RLM
+from statsmodels.tsa.vector_ar.svar_model import SVAR
 
 from ..common.errors import UnsupportedError
 from . import dynamic, linearmodels, moments
@@ -22,7 +23,10 @@ from .base import Estimator
 from .checks import check_fit
 from .custom import from_registered
 from .equations.single_index import IndexModel
-from .fits import unwrap
+from .fits import is_statsmodels, unwrap
+from .macro.projections import ProjectionsAdapter
+from .macro.svar import SVARAdapter
+from .macro.vecm import VECMAdapter
 from .mle import glm, multi_index
 from .mle.generic import Hurdle, from_likelihood
 from .optimum import check_regressors
@@ -45,6 +49,7 @@ ADAPTERS: dict[type, Adapter] = {
     HurdleCountModel: Hurdle,
     RLM: Robust,
     QuantReg: Quantile,
+    SVAR: SVARAdapter,
     **moments.ADAPTERS,
     **dynamic.ADAPTERS,
 }
@@ -79,8 +84,11 @@ _UNSUPPORTED = {
     "STLForecastResults": "its seasons have no equations. Fit a seasonal ARIMA model.",
     "RollingWLS": "it is a sequence of fits. Bootstrap OLS on the rows of interest.",
     "RecursiveLS": "its final estimates are those of OLS. Fit that.",
-    "SVAR": "bootstrap the VAR, whose impulse responses can be orthogonalised.",
-    "VECMResults": "its estimates rest on unit roots. Fit a VAR to stationary series.",
+}
+# These results have no ``params``. By name, since older statsmodels lacks the first.
+_SYSTEMS: dict[str, Adapter] = {
+    "LocalProjectionsResults": ProjectionsAdapter,
+    "VECMResults": VECMAdapter,
 }
 
 
@@ -105,6 +113,9 @@ def read_fit(fit: Any, time: Any = None) -> DatedFit:
             return linearmodels.read_panel(fit, kind, time)
         fit = unwrap(fit) if kind is None else linearmodels.as_statsmodels(fit, kind)
         _check_supported(fit)
+        for ancestor in type(fit).__mro__:
+            if ancestor.__name__ in _SYSTEMS and is_statsmodels(fit):
+                return read_dated(fit, time, _SYSTEMS[ancestor.__name__])
         fit, notes = well_scaled(fit)
         check_fit(fit)
         dated = read_dated(fit, time, _reduce)

@@ -1,8 +1,8 @@
 """The contract between a fitted model and the methods that resample it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -47,6 +47,10 @@ class FitInfo:
         Set if some of the fit's parameters are partialled out of the estimator.
     remedy : str
         What to do if the estimates turn out not to solve the model's equations.
+    dates : Index, optional
+        The label of each period of the data, in order, those lost to lags included.
+    leads : int
+        The number of periods at the end that have no row, since outcomes lie ahead.
     """
 
     title: str
@@ -60,6 +64,12 @@ class FitInfo:
     remedy: str = (
         "Either its data changed after the fit, or it did not converge. Fit it again."
     )
+    dates: Any = field(default=None, compare=False)
+    leads: int = 0
+
+    def own_rows(self, values: Any) -> Any:
+        """Of a value for each period of the data, keep those of the ``nobs`` rows."""
+        return values[: len(values) - self.leads][-self.nobs :]
 
 
 class Refitter(ABC):
@@ -146,6 +156,12 @@ class Estimator(ABC):
         Which series it can be refitted on, as the methods that generate them need.
     can_impose_null : bool
         Whether ``under_null`` exists.
+    has_shocks : bool
+        Whether it is fitted for its responses to orthogonal or structural shocks.
+    estimates_innovation_cov : bool
+        Whether the parameters themselves depend on how the innovations covary.
+    results_kind : str, optional
+        The class of its results, where that is more than ``BootstrapResults``.
     """
 
     origin: FitInfo
@@ -158,6 +174,9 @@ class Estimator(ABC):
     refits_on_errors = False
     refits_on_data = False
     _pin: Pin | None = None
+    has_shocks = False
+    estimates_innovation_cov = False
+    results_kind: str | None = None
 
     @property
     def nobs(self) -> int:
@@ -226,6 +245,10 @@ class Estimator(ABC):
         """Return to what ``pin`` remembered; work that was put off starts with this."""
         if self._pin is not None:
             self._pin.restore()
+
+    def innovation_parts(self, innovations: Array) -> tuple[Array, ...]:
+        """Split innovations into uncorrelated parts, if no variance is estimated."""
+        return ()
 
     def flag(self, params: Array) -> dict[str, Array]:
         """Mark replicates that are kept but odd, such as explosive ones."""

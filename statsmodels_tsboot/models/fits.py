@@ -24,7 +24,8 @@ def is_statsmodels(fit: Any) -> bool:
     model = getattr(fit, "model", None)
     # The IV models of linearmodels have an ``endog`` too, and mean regressors by it.
     is_alike = hasattr(model, "endog") and not hasattr(model, "dependent")
-    return hasattr(fit, "params") and is_alike
+    is_own = type(fit).__module__.startswith("statsmodels.")  # a VECM has no params
+    return is_alike and (is_own or hasattr(fit, "params"))
 
 
 def flat_params(fit: Any) -> Array:

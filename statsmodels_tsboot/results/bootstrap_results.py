@@ -19,11 +19,21 @@ from ..inference.simultaneous import simultaneous_bounds
 from ..inference.wald import wald
 from . import monte_carlo
 from .dynamic.forecasts import ForecastResults, forecast
-from .dynamic.impulse_responses import ImpulseResponses, impulse_responses
+from .dynamic.impulse_responses import (
+    ImpulseResponses,
+    VarianceDecomposition,
+    impulse_responses,
+    variance_decomposition,
+)
+from .dynamic.long_run import long_run_effects
 from .estimates import Estimates
 from .files import storage
 from .hypotheses import TTestResults, WaldTestResults, ratio
 from .j_test import JTestResults, j_test
+from .null_tests.breaks import BreakTestResults, break_test
+from .null_tests.exclusions import CausalityTestResults, bounds_test, causality_test
+from .null_tests.rank import RankTestResults, rank_test
+from .null_tests.results import NullTestResults
 from .plots.estimates import draw_replicates, draw_sensitivity
 from .plots.panels import check_panels
 from .prediction.margins import marginal_effects
@@ -106,8 +116,8 @@ class BootstrapResults(Estimates):
         alternative : {"two-sided", "greater", "less"}
             How each combination differs from its null value under the alternative.
         impose_null : bool
-            For least squares: whether to draw each test's replicates from the fit
-            restricted by its null. Resampled rows give the same test either way.
+            For least squares and VARs: whether to draw each test's replicates from
+            the fit restricted by its null. Resampled rows give the same test anyway.
 
         Returns
         -------
@@ -289,6 +299,100 @@ class BootstrapResults(Estimates):
         """
         return j_test(self._distribution.source.batch, self._record.title)
 
+    def break_test(
+        self, params: Sequence[str] | str | None = None, trim: float = 0.15
+    ) -> BreakTestResults:
+        """Test constant coefficients against one break at an unknown date.
+
+        The statistic is the largest Wald statistic over the dates. The test draws
+        its own replicates under the null, with this run's ``reps`` and ``seed``,
+        whatever its method. They allow for autocorrelation and changing volatility.
+
+        Parameters
+        ----------
+        params : str or sequence of str, optional
+            The coefficients that may break; by default, all.
+        trim : float
+            The least share of the rows in either regime.
+
+        Returns
+        -------
+        BreakTestResults
+            With ``statistic``, ``pvalue``, ``date`` and ``plot()``.
+        """
+        return break_test(self, params, trim)
+
+    def test_causality(
+        self, caused: Any, causing: Any = None, kind: str = "f", signif: float = 0.05
+    ) -> CausalityTestResults:
+        """Test Granger causality in a VAR, with statsmodels' statistic.
+
+        Like ``break_test``, it draws its own replicates under the null.
+
+        Parameters
+        ----------
+        caused, causing : str or int, or a sequence of them
+            The null is that ``causing``, by default all the other series, does not
+            help to predict ``caused``.
+        kind : {"f", "wald"}
+            The scale of the statistic. The p-value is the same.
+        signif : float
+            The level of the result's ``crit_value`` and ``conclusion``.
+
+        Returns
+        -------
+        CausalityTestResults
+        """
+        return causality_test(self, caused, causing, kind, signif)
+
+    def bounds_test(
+        self,
+        case: int | None = None,
+        cov_type: str = "nonrobust",
+        cov_kwds: dict[str, Any] | None = None,
+    ) -> NullTestResults:
+        """Test that the levels of a UECM or ARDL model have no long-run relation.
+
+        The statistic is statsmodels' F. Like ``break_test``, it draws its own
+        replicates under the null. They keep the regressors, stationary or not, so one
+        p-value takes the place of two bounds.
+
+        Parameters
+        ----------
+        case : {1, 2, 3, 4, 5}, optional
+            No deterministic term; a constant that is tested with the levels, or is
+            not; a constant, and a trend that is tested, or is not. By default the
+            model's own terms are kept, and not tested.
+        cov_type : {"nonrobust", "HC0", "HAC"}
+            The covariance in the statistic. All allow for changing volatility.
+        cov_kwds : dict, optional
+            ``{"maxlags": number}``, for ``"HAC"``.
+
+        Returns
+        -------
+        NullTestResults
+        """
+        return bounds_test(self, case, cov_type, cov_kwds)
+
+    def rank_test(self, method: str = "trace", signif: float = 0.05) -> RankTestResults:
+        """Test each cointegration rank of a VECM, whatever rank it was fitted with.
+
+        The statistics are Johansen's, with the fit's lags and deterministic terms.
+        Like ``break_test``, each test draws its own replicates under the null.
+
+        Parameters
+        ----------
+        method : {"trace", "maxeig"}
+            Whether the alternative is full rank, or one more relation.
+        signif : float
+            The level of the tests that choose the result's ``rank``.
+
+        Returns
+        -------
+        RankTestResults
+        """
+        return rank_test(self, method, signif)
+
     def get_forecast(
         self, steps: Any = 1, *, exog: Any = None, fixed: Any = None
     ) -> ForecastResults:
@@ -320,11 +424,13 @@ class BootstrapResults(Estimates):
         orth: bool = False,
         cumulative: bool = False,
         bias_correct: bool = True,
+        regressor: str | int | None = None,
     ) -> ImpulseResponses:
         """Return impulse responses, with pointwise and simultaneous bands.
 
         The bands are percentiles of the replicates' responses, whatever ``interval``
-        is, and assume that the model is stationary after its own differencing.
+        is, and assume that the model is stationary after its own differencing. An
+        SVAR responds to its structural shocks, and a VECM in its levels.
 
         Parameters
         ----------
@@ -338,12 +444,51 @@ class BootstrapResults(Estimates):
         bias_correct : bool
             Whether the bands allow for the estimates' bias, as in Kilian (1998).
             The point responses stay those of the fit.
+        regressor : str or int, optional
+            In an ARDL, UECM or AutoReg model, the regressor that is one unit higher
+            for one period, in place of a shock. With ``cumulative`` it stays higher.
 
         Returns
         -------
         ImpulseResponses
         """
-        return impulse_responses(self, periods, orth, cumulative, bias_correct)
+        return impulse_responses(
+            self, periods, orth, cumulative, bias_correct, regressor
+        )
+
+    def fevd(
+        self, periods: int = 10, *, bias_correct: bool = True
+    ) -> VarianceDecomposition:
+        """Return each orthogonal shock's share of the forecast error variances.
+
+        Parameters
+        ----------
+        periods : int
+            The longest forecast; the shortest is one step.
+        bias_correct : bool
+            As in ``irf``, whose orthogonal responses the shares come from.
+
+        Returns
+        -------
+        VarianceDecomposition
+        """
+        return variance_decomposition(self, periods, bias_correct)
+
+    def long_run_effects(self) -> "BootstrapResults":
+        """Return the long-run coefficients of an ARDL, UECM or AutoReg model.
+
+        Each is the change in the level of the dependent variable, once it has
+        settled, for a lasting unit rise in one term. A UECM's ``ci_params`` are the
+        same with the opposite sign.
+
+        Returns
+        -------
+        BootstrapResults
+            With a parameter for each regressor and each deterministic term.
+        """
+        distribution, labels, notes = long_run_effects(self)
+        results = BootstrapResults(distribution, labels, self._record)
+        return results._replace(notes=notes, title=f"{self._record.title} Long-Run")
 
     def summary(self, alpha: float = 0.05, interval: str | None = None) -> Summary:
         """Return a table of the estimates that states how they were made.

@@ -41,4 +41,6 @@ def run_plan(
     run = Run(plan, settings, studentize=interval is None or interval in STUDENTIZED)
     interval = interval or ("symmetric-t" if run.plan.can_studentize else "symmetric")
     record = Record.of(run, requested, interval, warnings)
-    return KINDS[run.plan.results_kind]._of_run(run, record, fit)
+    kind = run.plan.results_kind
+    kind = (model.results_kind or kind) if kind == Plan.results_kind else kind
+    return KINDS[kind]._of_run(run, record, fit)

@@ -149,7 +149,6 @@ def test_frequency_weights_are_explained():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: tsa.VECM(X[:, 1:].cumsum(axis=0)).fit(), "VECM is not supported"),
         (lambda: tsa.ETSModel(Y).fit(disp=0), "statespace.ExponentialSmoothing"),
         (lambda: tsa.ExponentialSmoothing(Y).fit(), "HoltWinters is not supported"),
         (lambda: RollingOLS(Y, X, 30).fit(), "sequence of fits"),

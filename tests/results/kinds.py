@@ -17,6 +17,7 @@ from tests.support import macro
 DATA = macro().iloc[:120]
 Y, X = DATA["cons"], sm.add_constant(DATA[["gdp"]])
 Z = sm.add_constant(DATA[["gdp_l1", "cons_l1", "dpi_l1"]])
+LEVELS = DATA[["cons", "dpi"]].cumsum()
 RUN = {"reps": 99, "rng": 1}
 
 
@@ -43,6 +44,17 @@ def panel():
     return smf.ols("y ~ C(t) + z + x", data).fit().bootstrap("cbb", time="t", **RUN)
 
 
+def projections():
+    fit = sm.tsa.LocalProjections(DATA[["gdp", "cons"]], horizons=2).fit()
+    return fit.bootstrap(**RUN)
+
+
+def svar():
+    pattern = np.array([["E", 0], ["E", "E"]])
+    model = sm.tsa.SVAR(DATA[["cons", "gdp"]], "B", B=pattern)
+    return model.fit(B_guess=[3, 2, 3], trend="n").bootstrap(**RUN)
+
+
 KINDS = {
     "panel": panel,
     "auto": ols,
@@ -53,6 +65,12 @@ KINDS = {
     "fmb": partial(moments, "fmb"),
     "fmb-transformed": lambda: ols("fmb").transform(np.exp),
     "var": lambda: sm.tsa.VAR(DATA[["cons", "gdp"]]).fit(1).bootstrap(**RUN),
+    "projections": projections,
+    "svar": svar,
+    "vecm": lambda: sm.tsa.VECM(LEVELS, k_ar_diff=0).fit().bootstrap(**RUN),
+    "long-run": lambda: (
+        sm.tsa.ARDL(Y, 1, X[["gdp"]], 1).fit().bootstrap(**RUN).long_run_effects()
+    ),
     "arima": lambda: sm.tsa.ARIMA(Y.to_numpy(), order=(1, 0, 0)).fit().bootstrap(**RUN),
     "statistic": lambda: tsb.bootstrap_statistic(Y, np.std, "mbb", **RUN),
     "quantile": lambda: tsb.quantile(Y, [0.25, 0.5], **RUN),

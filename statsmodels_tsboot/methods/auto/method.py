@@ -18,6 +18,7 @@ from ...numerics.linalg import sandwich
 from ..base import Plan
 from ..blocks.standard import BlockMethod, FixedBlocks
 from ..model_based.plan import PathPlan
+from ..model_based.shocks import shocks_plan
 from .combined import DefaultBlocks, IntersectionPlan
 from .dynamic import dynamic_plan
 from .sieve import ResidualSieve
@@ -66,6 +67,8 @@ class Auto(BlockMethod):
         return FixedBlocks(model.nobs, self._length, model.nobs)
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
+        if model.has_shocks:
+            return shocks_plan(self, model, refit)
         special = dynamic_plan(self, model, refit) if self.order is None else None
         if special is not None:
             return special

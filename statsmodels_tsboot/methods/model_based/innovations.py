@@ -22,3 +22,9 @@ def check_innovations(
                 f"innovations='wild'; got innovations={innovations!r}."
             )
     return {"innovations": innovations, "weights": weights}
+
+
+def has_wild_innovations(method: object) -> bool:
+    """Tell whether a method's settings ask for wild innovations, in either way."""
+    kind = getattr(method, "innovations", "")
+    return kind == "wild" or (kind is None and bool(getattr(method, "weights", None)))

@@ -70,7 +70,8 @@ def check_errors(
         f"({roots[is_suspect].max():.3f}) that {len(errors)} rows cannot tell from a "
         "unit root. The fit may be spurious, and no interval for "
         f"{listed(names)} can be trusted. {advice}, or add the trend or break that "
-        "the model lacks."
+        "the model lacks. To test for a relation in levels, use bounds_test() on a "
+        "UECM's bootstrap."
     )
 
 
@@ -96,5 +97,5 @@ def check_data(series: Array, names: Sequence[str]) -> tuple[str, ...]:
         "The data are very persistent, with a root near one "
         f"({roots[is_suspect].max():.3f}) that {len(series)} rows cannot tell from a "
         f"unit root, so no result for {listed(names)} can be trusted. Use the "
-        "changes, as data.diff().dropna() gives them."
+        "changes, as data.diff().dropna() gives them. tsb.adfuller tests for the root."
     )

@@ -113,10 +113,17 @@ def _advice(width: int, is_differenced: bool) -> str:
     if is_differenced:
         return (
             "Fit the changes without the lagged levels. To test for the root, use "
-            "statsmodels' adfuller(levels), or a UECM's fit.bounds_test(case)"
+            "tsb.adfuller(levels), or bounds_test() on a UECM's bootstrap; both hold "
+            "at a unit root"
         )
-    return DIFFERENCE + (
-        ", or a VECM if the series are cointegrated" if width > 1 else ""
+    if width == 1:
+        return (
+            f"{DIFFERENCE}. To test for the root, use tsb.adfuller(series), or "
+            "bounds_test() on an ARDL's bootstrap"
+        )
+    return (
+        f"{DIFFERENCE}, or a VECM if rank_test() on its bootstrap finds the series "
+        "cointegrated. The bands of LocalProjections hold at a unit root"
     )
 
 

@@ -55,5 +55,6 @@ def check_orthogonal(innovations: Array) -> tuple[str, ...]:
     return issue(
         "The innovations' volatility clusters, as under GARCH, so their covariance is "
         "less certain than any replicates show. Bands for orthogonal responses rest on "
-        "it and are too narrow, above all on impact. Those of irf(orth=False) hold."
+        "it and are too narrow, above all on impact. Those of irf(orth=False) hold, "
+        "except in an SVAR, and so do those of LocalProjections."
     )

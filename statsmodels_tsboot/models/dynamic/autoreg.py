@@ -35,7 +35,7 @@ class AutoRegAdapter(LinearDynamicModel, LeastSquares):
             if distance > 1e-3:
                 raise unsolved_error(origin, distance)
         super().__init__(origin, flat_params(fit), endog, exog)
-        self.lags = _read_lags(model)
+        self.lags = read_lags(model)
         self.refits_on_data = not self.lags.differenced
         response = origin.response
         self.series_names = (response[2:] if self.lags.differenced else response,)
@@ -92,7 +92,8 @@ def _future_lags(model: Any, steps: int, exog: Any) -> list[Array]:
     return [values[rows - np.array(lags), keys.index(k)] for k, lags in orders.items()]
 
 
-def _read_lags(model: Any) -> Lags:
+def read_lags(model: Any) -> Lags:
+    """Return how the regressors hold the past of the level."""
     first, width = model._deterministics.in_sample().shape[1], model._x.shape[1]
     orders = list(model.ar_lags or [])
     if not isinstance(model, UECM):

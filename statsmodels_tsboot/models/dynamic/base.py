@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+import numpy as np
+
 from ...common.arrays import Array
 from ..base import Estimator
 from ..diagnostics.persistence import check_errors
@@ -39,9 +41,12 @@ class DynamicModel(Estimator):
         Their covariance.
     has_quick_paths : bool
         Whether a thousand refits on generated series take seconds.
+    is_structural : bool
+        Whether the parameters identify the shocks, so that responses are to those.
     """
 
     is_dynamic = refits_on_errors = has_quick_paths = True
+    is_structural = False
     series_names: tuple[str, ...]
     innovations: Array
     innovation_cov: Array
@@ -61,6 +66,14 @@ class DynamicModel(Estimator):
     def innovation_covs(self, params: Array) -> Array | None:
         """Return the innovations' covariances, if they are among the parameters."""
         return None
+
+    def impacts(self, params: Array, covs: Array) -> Array:
+        """Return the innovations that each orthogonal shock causes, as columns."""
+        return np.linalg.cholesky(covs)
+
+    def bias(self, replicates: Array) -> Array:
+        """Return the bias that responses are corrected for; or one a replicate."""
+        return replicates.mean(axis=0) - self.params
 
     def diagnose(self) -> tuple[str, ...]:
         """Check what any dynamic model shows: its largest root and its innovations."""

@@ -1,5 +1,6 @@
 """Vector autoregressions: least squares on equations that share their regressors."""
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -13,6 +14,7 @@ from ...numerics.linalg import WeightedGram, invert_definite
 from ..base import FitInfo, Refit, Refitter
 from ..equations.refits import NewtonRefitter
 from ..equations.single_index import orthonormal_basis
+from ..equations.system import Null
 from ..fits import describe, has_pandas_data
 from ..optimum import unsolved_error
 from ..regression.lags import Lags
@@ -27,7 +29,7 @@ from .linear import LinearDynamicModel, LinearForecaster
 class VARAdapter(LinearDynamicModel):
     """A VAR. Its parameters run through the equations for each regressor in turn."""
 
-    is_linear = refits_on_data = True
+    is_linear = refits_on_data = can_impose_null = True
 
     def __init__(self, fit: Any) -> None:
         coefs, exog = np.array(fit.params, float), np.array(fit.endog_lagged, float)
@@ -44,7 +46,7 @@ class VARAdapter(LinearDynamicModel):
         lags = Lags.plain(places, len(names), width)
         self.regression = Regression(endog, exog, coefs, basis, lags, names)
         self._read_innovations()
-        _check_innovations(self.innovations, endog)
+        check_innovations(self.innovations, endog)
         sizes = np.sqrt(np.diag(self.innovation_cov))
         self.basis = np.kron(basis, np.diag(sizes))
         self._design, self._errors = exog @ basis, self.innovations / sizes
@@ -101,6 +103,25 @@ class VARAdapter(LinearDynamicModel):
         # A table of the rows' information would be mostly zeros.
         return NewtonRefitter(self, weighting, 1)
 
+    def under_null(self, matrix: Array, values: Array) -> "VARAdapter":
+        # Generalised least squares: the nearest point in the estimates' own metric.
+        own, width = self.regression, self._width
+        root = np.kron(own.basis, np.linalg.cholesky(self.innovation_cov))
+        rows = matrix @ root
+        sizes = np.linalg.norm(rows, axis=1)
+        inverse = np.linalg.pinv(rows / sizes[:, None])
+        null = copy.copy(self)
+        null.params = self.params + root @ inverse @ (
+            (values - matrix @ self.params) / sizes
+        )
+        null.regression = replace(own, coefs=null.params.reshape(-1, width))
+        null._errors = null.regression.errors / np.sqrt(np.diag(self.innovation_cov))
+        null.scores = null.scores_at(np.zeros((1, len(self.params))))[0]
+        turn = np.linalg.solve(self.basis, root)
+        free = np.eye(len(turn)) - inverse @ (rows / sizes[:, None])
+        null.null = Null(self, (turn @ free @ np.linalg.inv(turn)).T)
+        return null
+
     def forecaster(self, fit: Any, steps: int, exog: Any, fixed: Any) -> Forecaster:
         future_values(fixed, None, steps, "fixed")
         given = future_values(exog, fit.model.data.orig_exog, steps)
@@ -119,11 +140,12 @@ def _describe(fit: Any, nobs: int) -> FitInfo:
         keys,
         Grid(tuple(fit.exog_names), tuple(fit.names), "C"),
     )
-    constants = tuple(range(fit.neqs)) if fit.trend.startswith("c") else ()
+    constants = tuple(range(fit.neqs)) if fit.k_trend else ()
     return replace(describe(fit, nobs, labels), intercepts=constants)
 
 
-def _check_innovations(errors: Array, endog: Array) -> None:
+def check_innovations(errors: Array, endog: Array) -> None:
+    """Refuse a system whose innovations have a singular covariance."""
     sizes = np.linalg.norm(errors, axis=0)
     is_exact = (sizes <= 1e-12 * np.linalg.norm(endog, axis=0)).any()
     if is_exact or np.linalg.cond(errors / sizes) > 1e7:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError
@@ -51,14 +52,23 @@ class DatedFit:
             times = series_times(found, rows.index, rows.count, rows.dropped, advice)
         else:
             times = timeline.distances(rows.dropped)
-        return self.by_period(times, absorbs)
+        estimator = self.by_period(times, absorbs)
+        estimator.origin = replace(estimator.origin, dates=self._dates())
+        return estimator
+
+    def _dates(self) -> pd.Index:
+        if self.timeline is None:
+            index = self.rows.index
+            return pd.RangeIndex(self.rows.count) if index is None else index
+        first_rows = np.unique(self.timeline.periods, return_index=True)[1]
+        return self.timeline.labels[first_rows]
 
     def by_period(self, times: Array | None, absorbs: bool = True) -> Estimator:
         """Return ``arranged()``, given the distances between the periods."""
         estimator, timeline = self.estimator, self.timeline
         is_plain = self.design.effects is None
         if timeline is None or self.is_sorted or (timeline.is_in_order and is_plain):
-            times = None if times is None else times[-estimator.nobs :]
+            times = None if times is None else estimator.origin.own_rows(times)
             estimator.origin = replace(estimator.origin, times=times)
             return estimator
         if not estimator.has_equations or estimator.nobs != self.rows.count:

@@ -1,167 +1,118 @@
-"""Impulse responses with bootstrap bands."""
+"""Impulse responses and variance decompositions, with bootstrap bands."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError
+from ...common.labels import position
 from ...common.options import count, switch
 from ...engine.settings import check_room
-from ...inference.distribution import Distribution
-from ...inference.simultaneous import band
 from ...models.diagnostics.volatility import check_orthogonal
 from ...models.dynamic.base import DynamicModel
+from ...models.dynamic.distributed_lags import distributed_lags
+from ...models.dynamic.linear import LinearDynamicModel
+from ...numerics.autoregression import propagate
 from ..estimates import Estimates
-from ..plots.bands import draw_responses
+from .curves import BandedCurves, Curves, PercentileCurves
+from .long_run import distributed_lag_model
 from .replicates import DynamicReplicates, dynamic_model
 
+_WITH_RESPONSES = (
+    "AutoReg, ARDL, VAR, SVAR, VECM, ARIMA, SARIMAX with the usual state, and "
+    "LocalProjections under any method but 'fmb'"
+)
 
-class ImpulseResponses:
+
+class ImpulseResponses(BandedCurves):
     """Impulse responses with bootstrap bands, from ``irf``.
 
-    Arrays are laid out as in statsmodels: a row a period from 0, and for a VAR
-    ``[period, response, impulse]``.
+    Arrays are laid out as in statsmodels: a row a period from 0, and for several
+    series ``[period, response, impulse]``. The bands belong to ``irfs``.
     """
+
+    _column, _title = "irf", "impulse responses"
 
     def __init__(
         self,
-        estimate: Array,
-        replicates: Array,
-        names: tuple[str, ...],
-        distribution: Distribution,
+        curves: Curves,
+        responses: tuple[str, ...],
+        impulses: tuple[str, ...],
         *,
-        stderr: Array | None = None,
+        is_flat: bool = False,
+        is_cumulative: bool = False,
+        variants: dict[str, Array] | None = None,
     ) -> None:
-        self._estimate, self._replicates, self._names = estimate, replicates, names
-        self._distribution = distribution
-        # Bias-corrected replicates belong to another estimator than ``estimate``.
-        self._stderr = replicates.std(axis=0, ddof=1) if stderr is None else stderr
+        super().__init__(curves, responses, impulses)
+        self._is_flat, self._is_cumulative = is_flat, is_cumulative
+        self._variants = variants or {}
 
     def _dress(self, values: Array) -> Array:
-        return (values[..., 0, 0] if len(self._names) == 1 else values).copy()
+        return (values[..., 0, 0] if self._is_flat else values).copy()
 
     @property
     def irfs(self) -> Array:
-        """The responses at the original estimate."""
-        return self._dress(self._estimate)
+        """The responses that ``irf`` was asked for, at the original estimate."""
+        return self._dress(self._curves.estimate)
 
     @property
-    def replicates(self) -> Array:
-        """The responses behind the bands, with a leading axis of replicates."""
-        return self._dress(self._replicates)
+    def cum_effects(self) -> Array:
+        """The responses to the same shocks, summed over the periods."""
+        return self.irfs if self._is_cumulative else np.cumsum(self.irfs, axis=0)
 
-    @property
-    def stderr(self) -> Array:
-        """The standard error of ``irfs``: their spread before any bias correction."""
-        return self._dress(self._stderr)
-
-    def _positions(self, name: Any, what: str) -> list[int]:
-        if name is None:
-            return list(range(len(self._names)))
-        if str(name) in self._names:
-            return [self._names.index(str(name))]
-        if isinstance(name, int | np.integer) and 0 <= name < len(self._names):
-            return [int(name)]
-        raise ValueError(
-            f"{what} must be one of {', '.join(self._names)}, or its position; got "
-            f"{name!r}."
-        )
-
-    def conf_int(self, alpha: float = 0.05, *, simultaneous: bool = False) -> Array:
-        """Return bands for the responses.
-
-        Parameters
-        ----------
-        alpha : float
-            The bands have level ``1 - alpha``.
-        simultaneous : bool
-            Whether the level holds for all periods, responses and impulses at once.
-
-        Returns
-        -------
-        ndarray
-            Shaped like ``irfs``, with a last axis of the lower and the upper bound.
-        """
-        bounds = band(self._replicates, alpha, simultaneous, self._distribution)
-        return np.moveaxis(self._dress(bounds), 0, -1)
-
-    def summary_frame(
-        self,
-        alpha: float = 0.05,
-        *,
-        simultaneous: bool = False,
-        impulse: str | int | None = None,
-        response: str | int | None = None,
-    ) -> pd.DataFrame:
-        """Tabulate the responses, their standard errors and their bands.
-
-        Parameters
-        ----------
-        alpha : float
-            The bands have level ``1 - alpha``.
-        simultaneous : bool
-            Whether the level holds for all the rows of the table at once.
-        impulse, response : str or int, optional
-            Keep only the shock to this series, or the response of this series.
-
-        Returns
-        -------
-        DataFrame
-            Indexed by response, impulse and period.
-        """
-        rows = self._positions(response, "response")
-        columns = self._positions(impulse, "impulse")
-        estimate, stderr, curves = (
-            np.moveaxis(values[..., rows, :][..., columns], -3, -1)
-            for values in (self._estimate, self._stderr, self._replicates)
-        )
-        bounds = band(curves, alpha, simultaneous, self._distribution)
-        values = estimate, stderr, *bounds
-        names = [[self._names[j] for j in chosen] for chosen in (rows, columns)]
-        index = pd.MultiIndex.from_product(
-            [*names, range(len(self._estimate))],
-            names=["response", "impulse", "period"],
-        )
-        table = np.column_stack([v.ravel() for v in values])
-        return pd.DataFrame(table, index, ["irf", "std_err", "ci_lower", "ci_upper"])
-
-    def plot(
-        self,
-        alpha: float = 0.05,
-        *,
-        simultaneous: bool = False,
-        impulse: str | int | None = None,
-        response: str | int | None = None,
-        ax: Any = None,
-    ) -> Any:
-        """Plot the responses in their pointwise bands.
-
-        Parameters
-        ----------
-        alpha, impulse, response
-            As in ``summary_frame``.
-        simultaneous : bool
-            Whether to add the band that holds for all the panels at once.
-        ax : Axes or sequence of Axes, optional
-            Where to draw, one for each pair of response and impulse.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        kinds = [True, False] if switch(simultaneous, "simultaneous") else [False]
-        tables = {
-            kind: self.summary_frame(
-                alpha, simultaneous=kind, impulse=impulse, response=response
+    def _variant(self, kind: str) -> Array:
+        if kind not in self._variants:
+            raise AttributeError(
+                f"These responses have no {kind}_ form. Use irfs and cum_effects."
             )
-            for kind in kinds
-        }
-        return draw_responses(tables, alpha, ax)
+        return self._dress(self._variants[kind])
 
-    def __repr__(self) -> str:
-        return f"Bootstrap impulse responses\n{self.summary_frame()}"
+    @property
+    def orth_irfs(self) -> Array:
+        """The responses to orthogonal shocks; ``irf(orth=True)`` has their bands."""
+        return self._variant("orth")
+
+    @property
+    def orth_cum_effects(self) -> Array:
+        """``orth_irfs``, summed over the periods."""
+        return np.cumsum(self.orth_irfs, axis=0)
+
+    @property
+    def svar_irfs(self) -> Array:
+        """An SVAR's responses to its structural shocks."""
+        return self._variant("svar")
+
+    @property
+    def svar_cum_effects(self) -> Array:
+        """``svar_irfs``, summed over the periods."""
+        return np.cumsum(self.svar_irfs, axis=0)
+
+    def plot_cum_effects(self, alpha: float = 0.05, **options: Any) -> Any:
+        """Plot ``cum_effects`` in their bands; the arguments are those of ``plot``."""
+        curves = self._curves if self._is_cumulative else self._curves.cumulated()
+        summed = ImpulseResponses(curves, self._responses, self._impulses)
+        return summed.plot(alpha, **options)
+
+
+class VarianceDecomposition(BandedCurves):
+    """Each shock's share of the forecast error variances, with bands, from ``fevd``.
+
+    Arrays are laid out as in statsmodels, ``[response, period, impulse]``, where
+    period 0 is the forecast one step ahead.
+    """
+
+    _column, _title = "share", "variance decomposition"
+
+    def _dress(self, values: Array) -> Array:
+        return np.swapaxes(values, -3, -2).copy()
+
+    @property
+    def decomp(self) -> Array:
+        """The shares at the original estimate."""
+        return self._dress(self._curves.estimate)
 
 
 def without_bias(model: DynamicModel, replicates: Array) -> Array:
@@ -170,13 +121,13 @@ def without_bias(model: DynamicModel, replicates: Array) -> Array:
     They carry the bias twice, the estimate's and their own. As there, a correction is
     shrunk until it leaves the model stationary, and an explosive model gets none.
     """
-    bias = replicates.mean(axis=0) - model.params
+    bias = np.broadcast_to(model.bias(replicates), replicates.shape)
     corrected = replicates.copy()
     if model.largest_roots(model.params[None])[0] >= 1:
         return corrected
     pending = np.flatnonzero(model.largest_roots(replicates) < 1)
     for share in np.linspace(1, 0.05, 20):
-        trial = replicates[pending] - 2 * share * bias
+        trial = replicates[pending] - 2 * share * bias[pending]
         is_stationary = model.largest_roots(trial) < 1
         corrected[pending[is_stationary]] = trial[is_stationary]
         pending = pending[~is_stationary]
@@ -185,33 +136,112 @@ def without_bias(model: DynamicModel, replicates: Array) -> Array:
     return corrected
 
 
-def impulse_responses(
-    boot: Estimates, periods: int, orth: bool, cumulative: bool, bias_correct: bool
-) -> ImpulseResponses:
-    """Check the arguments of ``irf``, and compute the responses of each replicate."""
-    model, periods = dynamic_model(boot, "irf()"), count(periods, "periods", 0)
-    orth, cumulative = switch(orth, "orth"), switch(cumulative, "cumulative")
-    size = boot.reps * (periods + 1) * len(model.series_names) ** 2
-    check_room(6 * size, f"periods={periods:,}", "Use fewer periods.")
+def _responses(
+    model: DynamicModel, periods: int, orth: bool, params: Array, covs: Array
+) -> Array:
+    values = model.responses(params, periods)
+    return values @ model.impacts(params, covs)[:, None] if orth else values
+
+
+def _multipliers(
+    model: LinearDynamicModel, periods: int, weights: Array, params: Array, covs: Array
+) -> Array:
+    """Return the responses to a regressor that is one unit higher for one period."""
+    direct = np.pad(params @ weights.T, ((0, 0), (0, periods)))[:, : periods + 1]
+    return propagate(model.matrices(params), direct[..., None])[..., None]
+
+
+def _shares(model: DynamicModel, periods: int, params: Array, covs: Array) -> Array:
+    parts = np.cumsum(_responses(model, periods - 1, True, params, covs) ** 2, axis=1)
+    return parts / parts.sum(axis=-1, keepdims=True)
+
+
+def _curves(
+    boot: Estimates,
+    model: DynamicModel,
+    function: Callable[[Array, Array], Array],
+    orth: bool,
+    bias_correct: bool,
+    limits: tuple[float, float] = (-np.inf, np.inf),
+) -> Curves:
+    """Evaluate a function of parameters and covariances, at the fit and replicates."""
     replicates = DynamicReplicates.of(model, boot._distribution)
     if orth:
         _check_covs_vary(boot, replicates)
         check_orthogonal(model.innovations)
         replicates = replicates.with_valid_covs()
-
-    def respond(params: Array, covs: Array) -> Array:
-        values = model.responses(params, periods)
-        values = values @ np.linalg.cholesky(covs)[:, None] if orth else values
-        return np.cumsum(values, axis=1) if cumulative else values
-
-    estimate = respond(model.params[None], model.innovation_cov[None])[0]
-    curves = respond(replicates.params, replicates.covs)
-    stderr = curves.std(axis=0, ddof=1)
+    estimate = function(model.params[None], model.innovation_cov[None])[0]
+    curves = corrected = function(replicates.params, replicates.covs)
     if switch(bias_correct, "bias_correct"):
-        curves = respond(without_bias(model, replicates.params), replicates.covs)
+        corrected = function(without_bias(model, replicates.params), replicates.covs)
+    return PercentileCurves(estimate, curves, corrected, boot._distribution, limits)
+
+
+def _check_periods(
+    boot: Estimates, model: DynamicModel, periods: int, least: int
+) -> int:
+    periods = count(periods, "periods", least)
+    size = boot.reps * (periods + 1) * len(model.series_names) ** 2
+    check_room(7 * size, f"periods={periods:,}", "Use fewer periods.")
+    return periods
+
+
+def impulse_responses(
+    boot: Estimates,
+    periods: int,
+    orth: bool,
+    cumulative: bool,
+    bias_correct: bool,
+    regressor: Any = None,
+) -> ImpulseResponses:
+    """Check the arguments of ``irf``, and compute the responses of each replicate."""
+    model = dynamic_model(boot, "irf()", _WITH_RESPONSES)
+    periods, names = _check_periods(boot, model, periods, 0), model.series_names
+    orth, cumulative = switch(orth, "orth"), switch(cumulative, "cumulative")
+    if orth and (model.is_structural or regressor is not None):
+        raise UnsupportedError(
+            "orth=True orders the innovations by Cholesky, which has no bearing on "
+            "structural shocks or on a regressor. Leave it out."
+        )
+    impulses, variants = names, {}
+    if regressor is None:
+        orth = orth or model.is_structural
+        function = partial(_responses, model, periods, orth)
+        variants["svar" if model.is_structural else "orth"] = _responses(
+            model, periods, True, model.params[None], model.innovation_cov[None]
+        )[0]
+    else:
+        lags = distributed_lags(distributed_lag_model(boot, "irf(regressor=...)"))
+        if not lags:
+            raise ValueError("The model has no regressors. Leave regressor out.")
+        impulses = (list(lags)[position(regressor, tuple(lags), "regressor")],)
+        linear = cast(LinearDynamicModel, model)
+        function = partial(_multipliers, linear, periods, lags[impulses[0]])
+    curves = _curves(boot, model, function, orth, bias_correct)
     return ImpulseResponses(
-        estimate, curves, model.series_names, boot._distribution, stderr=stderr
+        curves.cumulated() if cumulative else curves,
+        names,
+        impulses,
+        is_flat=len(names) == 1,
+        is_cumulative=cumulative,
+        variants=variants,
     )
+
+
+def variance_decomposition(
+    boot: Estimates, periods: int, bias_correct: bool
+) -> VarianceDecomposition:
+    """Check the arguments of ``fevd``, and compute the shares of each replicate."""
+    model = dynamic_model(boot, "fevd()", "VAR, SVAR and VECM")
+    periods, names = _check_periods(boot, model, periods, 1), model.series_names
+    if len(names) == 1:
+        raise UnsupportedError(
+            f"This {boot._record.title} has one shock, which explains all of its "
+            "variance. fevd() is for VAR, SVAR and VECM."
+        )
+    shares = partial(_shares, model, periods)
+    curves = _curves(boot, model, shares, True, bias_correct, (0.0, 1.0))
+    return VarianceDecomposition(curves, names, names)
 
 
 def _check_covs_vary(boot: Estimates, replicates: DynamicReplicates) -> None:

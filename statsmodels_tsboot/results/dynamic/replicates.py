@@ -55,14 +55,17 @@ class DynamicReplicates:
         return DynamicReplicates(self.params[valid], self.covs[valid], self.has_covs)
 
 
-def dynamic_model(boot: Estimates, what: str) -> DynamicModel:
-    """Return the model behind some results, or say why ``what`` cannot use it."""
+def dynamic_model(
+    boot: Estimates,
+    what: str,
+    models: str = "AutoReg, ARDL, VAR, ARIMA, and SARIMAX with the usual state",
+) -> DynamicModel:
+    """Return the model behind some results, or say on which ``models`` they work."""
     fit, source = boot._live_fit(what), boot._distribution.source
     model = source.plan.model if isinstance(source, Run) else adapt(fit)
     if not model.is_dynamic:
         raise UnsupportedError(
-            f"{what} works on AutoReg, ARDL, VAR, ARIMA, and SARIMAX with the "
-            f"usual state; not on this {boot._record.title}. For other functions "
-            "of the parameters, use transform()."
+            f"{what} works on {models}; not on this {boot._record.title}. For other "
+            "functions of the parameters, use transform()."
         )
     return cast(DynamicModel, model)

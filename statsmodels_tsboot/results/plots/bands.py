@@ -25,7 +25,7 @@ def draw_responses(tables: dict[bool, pd.DataFrame], alpha: float, ax: Any) -> A
     for j, panel in enumerate(panels):
         rows, periods = slice(j * length, (j + 1) * length), np.arange(length)
         panel.axhline(0, color="0.6", linewidth=0.8)
-        entries["Estimate"] = panel.plot(periods, pointwise["irf"].iloc[rows], "k")[0]
+        entries["Estimate"] = panel.plot(periods, pointwise.iloc[rows, 0], "k")[0]
         for is_simultaneous, table in tables.items():
             bounds = table[["ci_lower", "ci_upper"]].to_numpy()[rows].T
             style = SHADE | {"alpha": 0.15 if is_simultaneous else 0.35}

@@ -1,0 +1,1 @@
+"""Adapters of local projections, structural VARs and error-correction systems."""

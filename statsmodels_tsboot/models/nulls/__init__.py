@@ -1,0 +1,1 @@
+"""Models fitted under a null hypothesis, each with the statistic that tests it."""

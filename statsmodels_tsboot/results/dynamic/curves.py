@@ -1,0 +1,203 @@
+"""Curves by period, response and impulse: their bands, their table and their plot."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array
+from ...common.labels import position
+from ...common.options import switch
+from ...inference.distribution import Distribution
+from ...inference.simultaneous import band
+from ..plots.bands import draw_responses
+
+
+def select(values: Array, rows: list[int], columns: list[int]) -> Array:
+    """Keep some responses and impulses of curves, or of a stack of them."""
+    return values[..., rows, :][..., columns]
+
+
+class Curves(ABC):
+    """Estimates indexed ``[period, response, impulse]``, with their replicates."""
+
+    estimate: Array
+    replicates: Array
+    stderr: Array
+
+    @abstractmethod
+    def bounds(
+        self, alpha: float, simultaneous: bool, rows: list[int], columns: list[int]
+    ) -> Array:
+        """Return the lower and the upper bounds of the selected curves."""
+
+    @abstractmethod
+    def cumulated(self) -> "Curves":
+        """Return the same for the running sums over the periods."""
+
+
+class PercentileCurves(Curves):
+    """Bands from the percentiles of ``replicates``, kept within ``limits``.
+
+    Those may be corrected for bias, and then belong to another estimator than
+    ``estimate``. So its standard error comes from the ``uncorrected`` ones.
+    """
+
+    def __init__(
+        self,
+        estimate: Array,
+        uncorrected: Array,
+        replicates: Array,
+        distribution: Distribution,
+        limits: tuple[float, float] = (-np.inf, np.inf),
+    ) -> None:
+        self.estimate, self.replicates = estimate, replicates
+        self._uncorrected, self.stderr = uncorrected, uncorrected.std(axis=0, ddof=1)
+        self._distribution, self._limits = distribution, limits
+
+    def bounds(
+        self, alpha: float, simultaneous: bool, rows: list[int], columns: list[int]
+    ) -> Array:
+        curves = select(self.replicates, rows, columns)
+        return band(curves, alpha, simultaneous, self._distribution).clip(*self._limits)
+
+    def cumulated(self) -> Curves:
+        estimate, uncorrected, replicates = (
+            np.cumsum(values, axis=-3)
+            for values in (self.estimate, self._uncorrected, self.replicates)
+        )
+        return PercentileCurves(estimate, uncorrected, replicates, self._distribution)
+
+
+class BandedCurves:
+    """What impulse responses and variance decompositions share."""
+
+    # The estimates' heading in tables, and what they are.
+    _column: str
+    _title: str
+
+    def __init__(
+        self, curves: Curves, responses: tuple[str, ...], impulses: tuple[str, ...]
+    ) -> None:
+        self._curves, self._responses, self._impulses = curves, responses, impulses
+
+    def _dress(self, values: Array) -> Array:
+        """Lay out a copy of curves, or of a stack of them, as statsmodels does."""
+        raise NotImplementedError
+
+    @property
+    def replicates(self) -> Array:
+        """The curves behind the bands, with a leading axis of replicates."""
+        return self._dress(self._curves.replicates)
+
+    @property
+    def stderr(self) -> Array:
+        """The estimates' standard errors: their spread before any bias correction."""
+        return self._dress(self._curves.stderr)
+
+    def _positions(self, response: Any, impulse: Any) -> tuple[list[int], list[int]]:
+        rows, columns = (
+            list(range(len(names))) if name is None else [position(name, names, what)]
+            for name, names, what in (
+                (response, self._responses, "response"),
+                (impulse, self._impulses, "impulse"),
+            )
+        )
+        return rows, columns
+
+    def conf_int(self, alpha: float = 0.05, *, simultaneous: bool = False) -> Array:
+        """Return the bands.
+
+        Parameters
+        ----------
+        alpha : float
+            The bands have level ``1 - alpha``.
+        simultaneous : bool
+            Whether the level holds for all periods, responses and impulses at once.
+
+        Returns
+        -------
+        ndarray
+            Shaped like the estimates, with a last axis of the lower and upper bound.
+        """
+        bounds = self._curves.bounds(alpha, simultaneous, *self._positions(None, None))
+        return np.moveaxis(self._dress(bounds), 0, -1)
+
+    def summary_frame(
+        self,
+        alpha: float = 0.05,
+        *,
+        simultaneous: bool = False,
+        impulse: str | int | None = None,
+        response: str | int | None = None,
+    ) -> pd.DataFrame:
+        """Tabulate the estimates, their standard errors and their bands.
+
+        Parameters
+        ----------
+        alpha : float
+            The bands have level ``1 - alpha``.
+        simultaneous : bool
+            Whether the level holds for all the rows of the table at once.
+        impulse, response : str or int, optional
+            Keep only the shock to this series, or the response of this series.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by response, impulse and period.
+        """
+        curves, (rows, columns) = self._curves, self._positions(response, impulse)
+        values = [
+            *select(np.stack([curves.estimate, curves.stderr]), rows, columns),
+            *curves.bounds(alpha, simultaneous, rows, columns),
+        ]
+        index = pd.MultiIndex.from_product(
+            [
+                [self._responses[j] for j in rows],
+                [self._impulses[j] for j in columns],
+                range(len(curves.estimate)),
+            ],
+            names=["response", "impulse", "period"],
+        )
+        table = np.column_stack([np.moveaxis(v, 0, -1).ravel() for v in values])
+        return pd.DataFrame(
+            table, index, [self._column, "std_err", "ci_lower", "ci_upper"]
+        )
+
+    def plot(
+        self,
+        alpha: float = 0.05,
+        *,
+        simultaneous: bool = False,
+        impulse: str | int | None = None,
+        response: str | int | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Plot the estimates in their pointwise bands.
+
+        Parameters
+        ----------
+        alpha, impulse, response
+            As in ``summary_frame``.
+        simultaneous : bool
+            Whether to add the band that holds for all the panels at once.
+        ax : Axes or sequence of Axes, optional
+            Where to draw, one for each pair of response and impulse.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        kinds = [True, False] if switch(simultaneous, "simultaneous") else [False]
+        tables = {
+            kind: self.summary_frame(
+                alpha, simultaneous=kind, impulse=impulse, response=response
+            )
+            for kind in kinds
+        }
+        return draw_responses(tables, alpha, ax)
+
+    def __repr__(self) -> str:
+        return f"Bootstrap {self._title}\n{self.summary_frame()}"

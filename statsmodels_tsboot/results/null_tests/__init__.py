@@ -1,0 +1,1 @@
+"""Tests that draw their replicates under the null hypothesis."""
