@@ -5,14 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
 from ...common.arrays import Array
+from ...common.errors import warn
+from ...common.options import choose
 from ...common.streams import Streams
 from ...longrun.covariance import block_sum_covariance
 from ...longrun.windows import convolve
 from ...models.base import Estimator
 from ...models.weighting import Weighting
-from ...numerics.linalg import WeightedGram
+from ...numerics.linalg import WeightedGram, gram
 from ..blocks.tapered import TaperedMethod
 from ..weights.base import WildMethod
 from ..weights.multipliers import LAWS, Multipliers, Shocks, law_name, multinomial
@@ -60,6 +63,46 @@ class BlockSumMultipliers(Multipliers):
         return last[1](shocks**2) * (self.nobs / self.pieces)
 
 
+class RefittedBlockSums(BlockSumMultipliers):
+    """Studentizes a replicate as the sample is, on the scores of its own refit."""
+
+    def meat(
+        self, shocks: Array, at_estimate: Array, at_replicates: Callable[[], Array]
+    ) -> Array:
+        sums = self.smooth(self.perturbed(shocks, at_estimate, at_replicates()))
+        return gram(sums) * (self.nobs / (self.pieces * len(self.window)))
+
+
+class RectangularBlockSums(BlockSumMultipliers):
+    """Studentizes the sample with the equal lag weights of the paper's Theorem 3.1."""
+
+    def covariance(self, series: Array) -> Array:
+        # As in the paper, every lag has the same number of products.
+        centred, length = series - series.mean(axis=0), len(self.window)
+        first = centred[:-length]
+        cross = first.T @ convolve(centred[:-1], np.ones(length), "valid")
+        estimate, blocks = cross + cross.T - gram(first), super().covariance(series)
+        # The ridge is for directions without any variance, as a dummy for one row has.
+        metric = blocks + 1e-9 * np.diag(np.diag(blocks) + 1e-12 * np.trace(blocks))
+        ratios, axes = linalg.eigh(estimate, metric)
+        is_negative = ratios < -1e-4
+        if is_negative.any():
+            warn(
+                "The rectangular lag window gave a negative variance to a combination "
+                "of the parameters, which gets the variance of its block sums instead. "
+                "Use a shorter block_length, or studentize='refit'."
+            )
+        sizes = np.sqrt(np.where(is_negative, 1.0, np.maximum(ratios, 0.0)))
+        return gram(sizes[:, None] * axes.T @ metric)
+
+
+_STUDENTIZED = {
+    "fixed": BlockSumMultipliers,
+    "refit": RefittedBlockSums,
+    "rectangular": RectangularBlockSums,
+}
+
+
 @dataclass(frozen=True, kw_only=True)
 class WBDD(TaperedMethod, WildMethod):
     """The wild bootstrap for dependent data of Hounyo (2023), ``"wbdd"``.
@@ -74,16 +117,27 @@ class WBDD(TaperedMethod, WildMethod):
     weights : {"gamma", "normal", "rademacher", "mammen", "multinomial"}
         The multipliers' law. The default is the one that meets every condition of
         the paper's theorem on second-order correctness.
+    studentize : {"fixed", "refit", "rectangular"}
+        The variances in studentized intervals; the replicates do not depend on it.
+        ``"fixed"`` keeps the sample's block sums in each replicate, as in the paper's
+        section 3. ``"refit"`` takes those of the replicate's own residuals, and covers
+        better where regressors are persistent. ``"rectangular"`` is ``"fixed"`` with
+        equal lag weights for the original estimate: with ``taper="none"``, that is the
+        statistic of the paper's Theorem 3.1.
     """
 
     name = "wbdd"
     title = "Wild bootstrap for dependent data"
 
     weights: str = "gamma"
+    studentize: str = "fixed"
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._normalise(weights=law_name(self.weights, ("multinomial",)))
+        self._normalise(
+            weights=law_name(self.weights, ("multinomial",)),
+            studentize=choose(self.studentize, _STUDENTIZED, "studentize"),
+        )
 
     def weighting(self, model: Estimator) -> Weighting:
-        return BlockSumMultipliers(model.nobs, self._window(), self.weights)
+        return _STUDENTIZED[self.studentize](model.nobs, self._window(), self.weights)
