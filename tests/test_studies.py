@@ -1,5 +1,6 @@
 """The study harness. The studies themselves run in quick mode from .ci/run."""
 
+import importlib
 import importlib.util
 from pathlib import Path
 
@@ -38,3 +39,14 @@ def test_only_a_full_run_rewrites_the_manual(tmp_path, arguments, kept):
     page.write_text("a\n<!-- t -->\nold\n<!-- /t -->\nb\n")
     harness.Study("demo", 10, arguments=arguments).publish(page, "t", "new")
     assert page.read_text() == f"a\n<!-- t -->\n{kept}\n<!-- /t -->\nb\n"
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("part", range(4))
+def test_the_default_is_sane_on_a_slice_of_the_real_fits(part, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "docs" / "studies")
+    study = importlib.import_module("real_fits")
+    for name, fit in list(study.catalogue().items())[3 * part :: 47]:
+        found = study.examine(fit(), (0, 1))
+        faults = [found[key] for key in ("infinite", "disagrees", "miscounted")]
+        assert not any(faults) and found["stretch"] < 10 and found["change"] < 0.4, name

@@ -64,12 +64,17 @@ class Pivot:
         The true value in the bootstrap population.
     replicate_covs : ndarray
         The covariance estimate that studentizes each replicate.
+    nominal : ndarray, optional
+        A covariance with little noise. Joint tests shrink the others towards its
+        shape, the more so the fewer ``n_blocks`` there are for each restriction.
     """
 
     cov: Array
     replicates: Array
     centre: Array
     replicate_covs: Array
+    nominal: Array | None = None
+    n_blocks: float = np.inf
 
 
 def j_extras(replicates: Array, statistic: float, df: int) -> dict[str, Array]:

@@ -80,6 +80,13 @@ class Streams:
         """Draw integers below ``high``, an array of ``shape`` a replicate."""
         return self.draw(lambda rng, n: rng.integers(high, size=(n, *shape)))
 
+    def signs(self, length: int) -> Array:
+        """Draw ``length`` signs a replicate, as small integers, eight to a byte."""
+        size = -(-length // 8)
+        drawn = self.draw(lambda rng, n: rng.integers(256, size=(n, size), dtype="u1"))
+        signs = np.unpackbits(drawn, axis=1, count=length).view(np.int8)
+        return 2 * signs - 1
+
     def normal(self, *shape: int) -> Array:
         """Draw standard normals, an array of ``shape`` a replicate."""
         return self.draw(lambda rng, n: rng.standard_normal((n, *shape)))

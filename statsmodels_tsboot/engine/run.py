@@ -20,7 +20,14 @@ class Run:
 
     What was not asked for at first, studentizing or the jackknife, is computed on
     first use from the same seed.
+
+    Attributes
+    ----------
+    error_rule : str or None
+        The interval rule that standard errors are scaled to agree with.
     """
+
+    error_rule: str | None = None
 
     def __init__(self, plan: Plan, settings: Settings, studentize: bool) -> None:
         self.plan, self.settings = plan, settings

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from scipy import special
 
 from ..common.arrays import Array, finite_rows
 from ..common.batch import Batch, Pivot
@@ -24,7 +25,10 @@ _FEWEST_TAIL_REPLICATES = 5
 
 
 class Source(Protocol):
-    """Replicates of the parameters: a live run, or one that was saved."""
+    """Replicates of the parameters: a live run, or one that was saved.
+
+    It may also name an ``error_rule``: see ``Distribution.sd``.
+    """
 
     @property
     def batch(self) -> Batch: ...
@@ -90,19 +94,40 @@ class Distribution:
         return np.ptp(kept, axis=0) <= 1e-14 * np.nan_to_num(size)
 
     @cached_property
-    def _spread(self) -> Array:
+    def _deviations(self) -> Array:
         kept = self.replicates[self.kept]
         return (kept - kept.mean(axis=0)) * ~self.is_fixed / np.sqrt(len(kept) - 1)
 
     @cached_property
-    def cov(self) -> Array:
-        """The covariance of the replicates."""
-        return self._spread.T @ self._spread
+    def spread(self) -> Array:
+        """The standard deviation of the replicates."""
+        return np.linalg.norm(self._deviations, axis=0)
+
+    @property
+    def error_rule(self) -> str | None:
+        """The interval rule that ``sd`` is scaled to agree with, if there is one."""
+        return getattr(self.source, "error_rule", None)
 
     @cached_property
     def sd(self) -> Array:
-        """The standard deviation of the replicates."""
-        return np.linalg.norm(self._spread, axis=0)
+        """The standard error: ``spread``, or what the 95% interval of a rule implies.
+
+        That is its half-width over the normal quantile (Imbens and Kolesar, 2016).
+        """
+        if self.error_rule is None:
+            return self.spread
+        lower, upper = hull(self.rules(self.error_rule), 0.05, "two-sided").T
+        implied = (upper - lower) / (2 * special.ndtri(0.975))
+        is_usable = np.isfinite(implied) & (implied > 0) & ~self.is_fixed
+        return np.where(is_usable, implied, self.spread)
+
+    @cached_property
+    def cov(self) -> Array:
+        """The covariance with the replicates' correlations and the errors ``sd``."""
+        scaled = self._deviations
+        if self.error_rule is not None:
+            scaled = scaled * self.sd / np.where(self.spread > 0, self.spread, 1.0)
+        return scaled.T @ scaled
 
     def pivot_errors(self, pivot: Pivot) -> tuple[Array, Array]:
         """Return which of a pivot's replicates exist, and their centred quantities."""
@@ -128,7 +153,8 @@ class Distribution:
         """Return ``studentized`` for each pivot, or its like without studentizing."""
         if interval in STUDENTIZED:
             return [self.studentized(pivot) for pivot in self.source.pivots]
-        return [(self.sd, self.errors / np.where(self.is_fixed, np.inf, self.sd))]
+        spread = self.spread
+        return [(spread, self.errors / np.where(self.is_fixed, np.inf, spread))]
 
     def rules(self, interval: str) -> list[Rule]:
         """Return the rules of an interval, which all must reject for a test to."""

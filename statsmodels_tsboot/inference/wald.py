@@ -10,6 +10,9 @@ from ..numerics.linalg import correlation_axes, invert_definite, matvec, sandwic
 from .distribution import Distribution
 from .intervals import STUDENTIZED, critical_value, exceedance
 
+# With this many blocks for each restriction, they and the nominal shape count equally.
+_BLOCKS_A_RESTRICTION = 10
+
 
 @dataclass(frozen=True)
 class Wald:
@@ -49,8 +52,24 @@ def wald(distribution: Distribution, null: Array, interval: str) -> Wald:
         kept, errors = distribution.pivot_errors(pivot)
         cov = quantity.covariances(distribution.params[None], pivot.cov[None])[0]
         covs = quantity.covariances(pivot.replicates[kept], pivot.replicate_covs[kept])
+        if pivot.nominal is not None and df > 1:
+            at = distribution.params[None]
+            nominal = quantity.covariances(at, pivot.nominal[None])[0]
+            share = (df - 1) / (df - 1 + pivot.n_blocks / _BLOCKS_A_RESTRICTION)
+            cov, covs = (_shrunk(x, nominal, share) for x in (cov, covs))
         tests.append(studentized_wald(gap, cov, errors, covs))
     return max(tests, key=lambda test: test.pvalue)
+
+
+def _shrunk(covs: Array, nominal: Array, share: float) -> Array:
+    """Move covariances towards the multiple of ``nominal`` that has their size.
+
+    A few blocks estimate a size well and a whole matrix badly, and inverting that
+    noise would cost a test most of its power.
+    """
+    whitener = whitening(nominal)
+    sizes = np.einsum("...ij,ij->...", covs, whitener.T @ whitener) / len(nominal)
+    return (1 - share) * covs + share * sizes[..., None, None] * nominal
 
 
 def studentized_wald(gap: Array, cov: Array, errors: Array, covs: Array) -> Wald:

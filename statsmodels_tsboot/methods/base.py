@@ -61,6 +61,8 @@ class Plan(ABC):
         Whether ``simulate`` can give each replicate a covariance.
     uses_residuals : bool
         Whether replicates are made from residuals, which an imposed null changes.
+    scales_errors : bool
+        Whether standard errors are scaled to agree with the 95% intervals.
     notes : tuple of str
         Sentences for the summary.
     results_kind : str
@@ -72,6 +74,7 @@ class Plan(ABC):
     refit: Refit
     can_studentize = True
     uses_residuals = False
+    scales_errors = False
     notes: tuple[str, ...] = ()
     results_kind = "BootstrapResults"
 

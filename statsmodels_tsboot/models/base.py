@@ -86,6 +86,7 @@ class Refitter(ABC):
 
     cost: int
     can_studentize = True
+    floor: Array | float = 0.0
 
     @abstractmethod
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
@@ -98,6 +99,10 @@ class Refitter(ABC):
     @abstractmethod
     def covariance(self) -> Array:
         """Return the weighting's own covariance estimate for the original fit."""
+
+    def set_floor(self, floor: Array | None) -> None:
+        """Add this to the covariance of each replicate's summed scores."""
+        self.floor = 0.0 if floor is None else floor
 
     def studentized_cost(self) -> int:
         """Return ``cost`` for a replicate that is studentized too."""
@@ -126,6 +131,9 @@ class WrappedRefitter(Refitter):
 
     def covariance(self) -> Array:
         return self._inner.covariance()
+
+    def set_floor(self, floor: Array | None) -> None:
+        self._inner.set_floor(floor)
 
     def studentized_cost(self) -> int:
         return self._inner.studentized_cost()
@@ -182,11 +190,6 @@ class Estimator(ABC):
     def nobs(self) -> int:
         """The number of rows that weights act on."""
         return self.origin.nobs
-
-    @property
-    def has_own_lags(self) -> bool:
-        """Whether regressors hold lags of the outcome that can be regenerated."""
-        return False
 
     @property
     def unrestricted(self) -> "Estimator":

@@ -160,16 +160,3 @@ def warn_of_boundary(names: list[str]) -> str:
     )
     warn(message)
     return message
-
-
-def persistent_root(series: Array) -> float | None:
-    """Return a column's root if it is too near one for the sample to average out."""
-    power = np.einsum("tc,tc->c", series, series)
-    products = np.einsum("tc,tc->c", series[1:], series[:-1])
-    root = float(np.max(products / np.where(power > 0, power, 1.0)))
-    return root if root >= 0.8 and effective_rows(len(series), root) <= 12 else None
-
-
-def effective_rows(nobs: int, root: float) -> float:
-    """Return how many independent rows those of an AR(1) are worth, for a mean."""
-    return nobs * (1 - root) / (1 + root)

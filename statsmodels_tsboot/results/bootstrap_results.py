@@ -56,7 +56,7 @@ class BootstrapResults(Estimates):
     """
 
     def cov_params(self) -> Any:
-        """Return the covariance matrix of the replicates."""
+        """Return the covariance with the replicates' correlations and ``bse``."""
         return self._labels.matrix(self._distribution.cov)
 
     def conf_int(
@@ -272,7 +272,7 @@ class BootstrapResults(Estimates):
         """
         own = self._distribution
         function = UserFunction(func, own.estimate, self._labels, names)
-        distribution = own.of(Smooth(function, 1e-6 * own.sd))
+        distribution = own.of(Smooth(function, 1e-6 * own.spread))
         results = BootstrapResults(distribution, function.labels, self._record)
         lost = results.n_failed - self.n_failed
         if results.reps - results.n_failed < 2:
@@ -550,7 +550,7 @@ class BootstrapResults(Estimates):
         own, rule = self._distribution, self._rule(interval)
         size = int(own.kept.sum())
         pvalues = self.summary_frame(alpha, rule)["pvalue"].to_numpy()
-        relative = monte_carlo.relative_error(own.replicates[own.kept])
+        relative = monte_carlo.relative_bse_error(own)
         columns = [
             own.sd * relative,
             monte_carlo.pvalue_error(pvalues, size, rule, relative),

@@ -201,8 +201,17 @@ class Estimates:
 
     @property
     def bse(self) -> Any:
-        """The standard deviation of the replicates."""
+        """The standard errors.
+
+        Under a named method they are ``spread``. Under ``"auto"`` they are scaled, so
+        that ``params`` plus or minus 1.96 ``bse`` is the 95% interval.
+        """
         return self._labels.vector(self._distribution.sd)
+
+    @property
+    def spread(self) -> Any:
+        """The standard deviation of the replicates."""
+        return self._labels.vector(self._distribution.spread)
 
     @property
     def bias(self) -> Any:

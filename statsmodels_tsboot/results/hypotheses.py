@@ -27,7 +27,7 @@ class TTestResults:
     null : ndarray
         Its value under the null hypothesis.
     sd : ndarray
-        Its standard deviation among the replicates.
+        Its standard error, defined as ``bse`` is.
     tvalue, statistic : ndarray
         ``(effect - null) / sd``.
     pvalue : ndarray

@@ -40,6 +40,8 @@ def run_plan(
         plan.check_studentized()
     run = Run(plan, settings, studentize=interval is None or interval in STUDENTIZED)
     interval = interval or ("symmetric-t" if run.plan.can_studentize else "symmetric")
+    if run.plan.scales_errors and interval != "normal":
+        run.error_rule = interval
     record = Record.of(run, requested, interval, warnings)
     kind = run.plan.results_kind
     kind = (model.results_kind or kind) if kind == Plan.results_kind else kind

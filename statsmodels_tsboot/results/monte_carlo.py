@@ -19,6 +19,18 @@ def relative_error(replicates: Array) -> Array:
     return np.sqrt(np.maximum(kurtosis - 1, 0.0) / (4 * len(replicates)))
 
 
+def relative_bse_error(distribution: Distribution) -> Array:
+    """Return the coefficient of variation, over seeds, of each standard error."""
+    relative = relative_error(distribution.replicates[distribution.kept])
+    if distribution.error_rule is None:
+        return relative
+    # It is the length of an interval, so it varies as the bounds do.
+    bounds = bound_error(distribution, 0.05, distribution.error_rule, relative)
+    with np.errstate(all="ignore"):
+        implied = bounds.mean(axis=1) / (stats.norm.isf(0.025) * distribution.sd)
+    return np.where(np.isfinite(implied), implied, relative)
+
+
 def pvalue_error(pvalues: Array, size: int, interval: str, relative: Array) -> Array:
     """Return the standard deviation over seeds of two-sided p-values."""
     z = stats.norm.isf(np.clip(pvalues, 1e-300, 1.0) / 2)

@@ -114,11 +114,11 @@ def test_stepdown_is_between_the_plain_test_and_simultaneous_intervals(alternati
 
 def test_null_is_imposed_on_an_autoregression():
     boot = sm.tsa.AutoReg(ENDOG, 1).fit().bootstrap(rng=0, reps=199)
-    series, rows = boot._under_null(np.eye(2)[[1]], np.array([0.9]), "t").source.pivots
+    rows, series = boot._under_null(np.eye(2)[[1]], np.array([0.9]), "t").source.pivots
     # Under a root of 0.9 the regenerated estimates have Kendall's bias for that root.
     assert series.replicates[:, 1].mean() == pytest.approx(0.9 - 3.7 / 80, abs=0.02)
     np.testing.assert_allclose(
-        rows.replicates, boot._distribution.source.pivots[1].replicates
+        rows.replicates, boot._distribution.source.pivots[0].replicates
     )
 
 

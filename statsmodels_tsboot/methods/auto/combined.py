@@ -1,37 +1,61 @@
-"""The parts that ``auto`` is made of: two bootstraps in one run."""
+"""The bootstraps of ``auto`` in one run: a test rejects only if all of them do."""
 
-import copy
 from dataclasses import replace
+
+import numpy as np
 
 from ...common.arrays import Array
 from ...common.batch import Batch, Pivot
 from ...common.streams import Streams
-from ...models.base import Estimator, Refit
-from ..base import Plan
-from ..blocks.standard import BlockMethod
-from ..weights.base import WeightedPlan
+from ..base import Method, Plan
 
 _SECOND, _SECOND_COV = "second replicates", "second covariances"
+BLOCKS = "fits to circular blocks of rows"
+
+
+def describe(first: str, second: str) -> str:
+    """Say, for the summary, what two bootstraps are and how they are combined."""
+    return (
+        f"The replicates are {first}. A second bootstrap makes {second}. Studentized "
+        "intervals are the wider of the two, so a test rejects only if both do."
+    )
 
 
 class IntersectionPlan(Plan):
-    """The replicates of ``first``, with the pivot of ``second`` beside its own.
+    """The replicates of ``first``, with the pivot of any ``second`` beside its own.
 
-    Without ``both``, studentized tests use the second pivot alone.
+    Parameters
+    ----------
+    nominal : ndarray, optional
+        The estimate's covariance if rows were alike and independent. With the number
+        of blocks, it steadies joint tests: see ``Pivot``.
     """
 
-    def __init__(self, first: Plan, second: Plan, note: str, both: bool = True) -> None:
-        self.first, self.second, self._note, self._both = first, second, note, both
-        self.model, self.method, self.refit = first.model, first.method, first.refit
-        self.uses_residuals = first.uses_residuals or second.uses_residuals
-        self.notes = (*first.notes, note)
+    scales_errors = True
+
+    def __init__(
+        self,
+        method: Method,
+        first: Plan,
+        second: Plan | None,
+        note: str,
+        nominal: Array | None = None,
+        n_blocks: float = np.inf,
+    ) -> None:
+        self.model, self.method, self.refit = first.model, method, first.refit
+        self.first, self.second = first, second
+        self._nominal, self._n_blocks, self._note = nominal, n_blocks, note
+        self.can_studentize = first.can_studentize
+        self.uses_residuals = first.uses_residuals or (second or first).uses_residuals
+        self.notes = (note, *first.notes)
 
     def cost(self, studentize: bool) -> int:
-        return max(self.first.cost(studentize), studentize * self.second.cost(True))
+        plans = [self.first, self.second] if studentize else [self.first]
+        return max(plan.cost(studentize) for plan in plans if plan is not None)
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
         batch = self.first.simulate(streams, studentize)
-        if not studentize:
+        if not studentize or self.second is None:
             return batch
         other = self.second.simulate(streams.branch(1), True)
         assert other.cov is not None
@@ -51,38 +75,31 @@ class IntersectionPlan(Plan):
         return self.first.jackknife()
 
     def pivots(self, batch: Batch) -> tuple[Pivot, ...]:
-        other = Batch(batch.extras[_SECOND], batch.extras[_SECOND_COV])
-        own = self.first.pivots(batch) if self._both else ()
-        return (*own, *self.second.pivots(other))
+        pivots = self.first.pivots(batch)
+        if self.second is not None:
+            other = Batch(batch.extras[_SECOND], batch.extras[_SECOND_COV])
+            # In one order, whichever gives the replicates, as an imposed null needs.
+            more = self.second.pivots(other)
+            pivots = (*more, *pivots) if self.first.uses_residuals else (*pivots, *more)
+        return tuple(map(self._finish, pivots))
+
+    def _finish(self, pivot: Pivot) -> Pivot:
+        """Lend the sample's covariance to replicates without one, as at an edge."""
+        covs = pivot.replicate_covs
+        variances = np.einsum("bjj->bj", covs)
+        is_free = np.diag(pivot.cov) > 0
+        is_broken = ~(
+            (variances[:, is_free] > 0) & np.isfinite(variances[:, is_free])
+        ).all(axis=1)
+        if is_broken.any():
+            covs = np.where(is_broken[:, None, None], pivot.cov, covs)
+        return replace(
+            pivot, replicate_covs=covs, nominal=self._nominal, n_blocks=self._n_blocks
+        )
 
     def fallback(self) -> Plan | None:
         first = self.first.fallback()
-        return first and IntersectionPlan(first, self.second, self._note, self._both)
-
-
-class DefaultBlocks(WeightedPlan):
-    """Circular blocks of rows, whose refits turn linear if too many of them fail."""
-
-    def __init__(
-        self, model: Estimator, method: BlockMethod, refit: Refit | None, note: str
-    ) -> None:
-        # Resampled rows have their own truth, whatever the null.
-        model = model.unrestricted
-        super().__init__(model, method, method.weighting(model), refit)
-        self.notes = (note,)
-        self._may_fall_back = (
-            refit is None and self.refit != "linear" and model.has_scores
-        )
-
-    def fallback(self) -> Plan | None:
-        if not self._may_fall_back:
+        if first is None:
             return None
-        plan = copy.copy(self)
-        plan.refit, plan.refitter = (
-            "linear",
-            self.model.refitter(self.weighting, "linear"),
-        )
-        plan.notes += (
-            "Over 1% of the refits failed, so all are linear ones, which cannot fail.",
-        )
-        return plan
+        rest = self._note, self._nominal, self._n_blocks
+        return IntersectionPlan(self.method, first, self.second, *rest)

@@ -1,9 +1,7 @@
 """What ``auto`` does on autoregressions and ARIMA models.
 
 It runs two bootstraps, and a test rejects only if both do. One regenerates the series
-from typing import cast
-from ...numerics.linalg import matrix_roots
-from the model, which captures small-sample bias. The other resamples blocks of scores,
+with the model, which captures small-sample bias. The other resamples blocks of scores,
 which stays valid when the model is wrong.
 """
 
@@ -14,47 +12,45 @@ import numpy as np
 from scipy import stats
 
 from ...common.arrays import Array, standardize
+from ...common.batch import Batch
 from ...common.streams import Streams
 from ...longrun.block_length import block_length
-from ...models.base import Estimator, Refit
+from ...models.base import Refit
 from ...models.dynamic.base import DynamicModel
-from ...numerics.linalg import WeightedGram, gram, matrix_roots
+from ...models.equations.base import Equations
+from ...numerics.linalg import WeightedGram, gram, matrix_roots, sandwich
 from ..base import Plan
 from ..blocks.standard import CBB, BlockMethod, FixedBlocks
-from ..model_based.plan import PathPlan
-from ..model_based.residual import Multiplied
-from .combined import DefaultBlocks, IntersectionPlan
+from ..model_based.plan import PathPlan, Process
+from .blocks import RowBlocks
+from .combined import BLOCKS, IntersectionPlan, describe
+from .few_rows import BorrowedInnovations
 
 _WHITENESS_LEVEL = 0.05
-_SERIES = "series that the model regenerates from wild innovations"
-_BLOCKS = "circular blocks of the likelihood's terms"
-_SLOW = f"Refits of this model are slow, so the replicates come from {_BLOCKS}."
-_AUTOCORRELATED = (
-    f"The residuals are autocorrelated, so the replicates come from {_BLOCKS}."
-)
-_ALSO = "Studentized intervals also contain those from {}."
+_HIGH_LEVERAGE = 0.2
+_SERIES = "fits to series that the model regenerates from its residuals"
+_SLOW = f"Refits of this model are slow, so the replicates are {BLOCKS}."
 
 
-def dynamic_plan(
-    method: BlockMethod, model: Estimator, refit: Refit | None
-) -> Plan | None:
-    """Return the plan for a dynamic model, or None to use the general rule."""
-    if not model.is_dynamic:
-        return None
-    model = cast(DynamicModel, model)
+def dynamic_plan(method: BlockMethod, model: DynamicModel, refit: Refit | None) -> Plan:
+    """Return the plan for a model that can regenerate its own series."""
     blocks = CBB(block_length=method.block_length or _default_length(model))
     method = replace(method, block_length=blocks.resolve(model).block_length)
+    equations, length = cast(Equations, model), int(method.block_length or 1)
+    nominal = sandwich(equations.basis, equations.nominal_cov())
+    steadying = nominal, model.nobs / length
+    hidden = equations.hidden_cov(np.arange(0, model.nobs, length))
     if not model.has_quick_paths:
-        return DefaultBlocks(model, method, refit, _SLOW)
-    if whiteness_pvalue(model.innovations) < _WHITENESS_LEVEL:
-        rows = DefaultBlocks(model, method, refit, _AUTOCORRELATED)
-        return IntersectionPlan(
-            rows, _regenerating(model, method, None), _ALSO.format(_SERIES)
-        )
-    rows = DefaultBlocks(model, method, "linear", "")
-    return IntersectionPlan(
-        _regenerating(model, method, refit), rows, _ALSO.format(_BLOCKS)
-    )
+        rows = RowBlocks(model, method, refit, hidden)
+        return IntersectionPlan(method, rows, None, _SLOW, *steadying)
+    is_wrong = whiteness_pvalue(model.innovations) < _WHITENESS_LEVEL
+    series = _RegeneratedSeries(model, method, None if is_wrong else refit)
+    if is_wrong and (refit is not None or not series.rests_on_few_rows):
+        rows = RowBlocks(model, method, refit, hidden)
+        note = f"The residuals are autocorrelated. {describe(BLOCKS, _SERIES)}"
+        return IntersectionPlan(method, rows, series, note, *steadying)
+    rows = RowBlocks(model, method, "linear", hidden)
+    return IntersectionPlan(method, series, rows, describe(_SERIES, BLOCKS), *steadying)
 
 
 def _default_length(model: DynamicModel) -> float:
@@ -77,32 +73,47 @@ def whiteness_pvalue(residuals: Array) -> float:
     return float(stats.chi2.sf(statistic, lags * white.shape[1] ** 2))
 
 
-class _Rescaled(Multiplied):
+class _Rescaled(Process):
     """Residuals with random signs, given the covariance of a block resample of them.
 
     Signs keep any pattern of volatility, but alone would never move the variance.
     """
 
-    def __init__(self, residuals: Array, length: int) -> None:
+    def __init__(self, residuals: Array, leverage: Array, length: int) -> None:
         white, self._root = np.linalg.qr(residuals)
-        super().__init__(white, "rademacher")
         self._blocks = FixedBlocks(len(white), min(length, len(white)), len(white))
         self._gram = WeightedGram(white)
+        # The residuals already make up for the mean leverage, and others draw no more.
+        excess = np.where(leverage > _HIGH_LEVERAGE, leverage, 0.0)
+        shares = np.minimum(2 * excess, 1.0)
+        self._borrowed = BorrowedInnovations(white, excess, shares)
 
     def paths(self, streams: Streams, length: int) -> Array:
         covs = self._gram(self._blocks.draw(streams.branch(2)).weights())
-        roots = matrix_roots(covs)[0]
-        return super().paths(streams, length) @ (roots @ self._root)
+        shocks = streams.signs(length)[:, :, None] * self._borrowed.own
+        self._borrowed.add_to(shocks, streams)
+        return shocks @ (matrix_roots(covs)[0] @ self._root)
 
 
-def _regenerating(
-    model: DynamicModel, method: BlockMethod, refit: Refit | None
-) -> Plan:
-    refitter = model.refitter_on_errors(refit)
-    residuals = refitter.series * refitter.inflation
-    process = _Rescaled(residuals, int(method.block_length or 1))
-    plan = PathPlan(
-        model, method, refitter, process, refitter.limit(residuals[None]), gram
-    )
-    plan.notes = (f"The replicates come from {_SERIES}.",)
-    return plan
+class _RegeneratedSeries(PathPlan):
+    """Studentized by White's estimate, plus the variance that fitting hides from it."""
+
+    def __init__(
+        self, model: DynamicModel, method: BlockMethod, refit: Refit | None
+    ) -> None:
+        refitter = model.refitter_on_errors(refit)
+        residuals = refitter.series * refitter.inflation
+        leverage, self._hidden = refitter.leverage()
+        process = _Rescaled(residuals, leverage, int(method.block_length or 1))
+        truth = refitter.limit(residuals[None])
+        super().__init__(model, method, refitter, process, truth, gram)
+        self.rests_on_few_rows, self.notes = bool(leverage.max() > _HIGH_LEVERAGE), ()
+
+    def simulate(self, streams: Streams, studentize: bool) -> Batch:
+        batch = super().simulate(streams, studentize)
+        return (
+            batch if batch.cov is None else replace(batch, cov=batch.cov + self._hidden)
+        )
+
+    def covariance(self) -> Array:
+        return super().covariance() + self._hidden

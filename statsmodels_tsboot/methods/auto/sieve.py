@@ -1,125 +1,253 @@
-"""The sieve of ``auto``: new residuals from a bias-corrected autoregression."""
+"""The sieve of ``auto``: new errors, or new scores, from an autoregression."""
 
-import math
+from abc import abstractmethod
 
 import numpy as np
+from scipy import signal
 
 from ...common.arrays import Array
-from ...common.errors import warn
+from ...common.batch import Batch
 from ...common.streams import Streams
-from ...models.checks import effective_rows, persistent_root
 from ...models.equations.base import Equations
-from ...models.equations.linearised import LinearisedRefitter
-from ...models.series_refits import SeriesRefitter
-from ...numerics.autoregression import (
-    Autoregression,
-    coefficients,
-    criterion_values,
-    highest_order,
-    stationary,
-)
-from ..model_based.plan import Process
-from ..model_based.processes import CALIBRATION_SEED, SieveProcess
-from ..model_based.residual import Multiplied
-
-_LAW = "rademacher"
-_CORRECTIONS = 2
-_CALIBRATION_ENTRIES = 2**17
-# The fewest independent rows' worth of information that supports an interval.
-_FEWEST_EFFECTIVE_ROWS = 5
+from ...models.equations.system import ResidualForm
+from ...numerics.autoregression import criterion_values
+from ...numerics.linalg import gram, invert_scaled, matvec, sandwich, symmetric_roots
+from ..base import Method, Plan
+from ..weights.jackknife import block_jackknife
+from .autoregression import WildAutoregression, choose_order, without_bias
+from .design import Design
+from .feedback import Feedback, RegressorDynamics, may_respond
+from .few_rows import BorrowedInnovations
+from .slow_component import SlowComponent
+from .studentizer import BlockStudentizer, in_parameters
 
 
-class ResidualSieve:
-    """A process for a model's residuals, and the refits on its paths.
+class SievePlan(Plan):
+    """One Newton step on new scores, which for least squares is the exact refit.
 
     Attributes
     ----------
-    is_sufficient : bool
-        Whether the residuals are the scores, so that resampled rows add nothing.
+    nominal : ndarray
+        The covariance of the summed scores, if rows were alike and independent.
+    hidden : ndarray
+        The part of it that fitting takes out of the blocks' sums.
+    description : str
+        What the replicates are, for the summary.
     """
 
-    refitter: SeriesRefitter
-    process: Process
+    model: Equations
+    uses_residuals = True
+    process: WildAutoregression
+    description: str
 
-    def __init__(self, model: Equations, order: int | None) -> None:
-        self.is_sufficient = False
-        self.warnings: tuple[str, ...] = ()
-        if order in (None, 0) and model.has_own_lags:
-            self.order, self.refitter = 0, model.refitter_on_errors(None)
-            self.process = Multiplied(
-                self.refitter.series * self.refitter.inflation, _LAW
-            )
-            self.description = (
-                "wild residuals, from which the lags of the dependent variable are "
-                "regenerated"
-            )
-            return
-        refitter = self.refitter = LinearisedRefitter(model)
-        series = refitter.series - refitter.series.mean(axis=0)
-        self.order = _choose_order(series, order)
-        fitted = Autoregression.fit(series, self.order)
-        free = None if model.null is None else model.null.free
-        corrected = _without_bias(fitted, refitter, free)
-        self.process, self.is_sufficient = (
-            SieveProcess(corrected, _LAW),
-            refitter.is_mean,
+    def __init__(
+        self, model: Equations, method: Method, length: int, information: Array
+    ) -> None:
+        self.model, self.method, self._length = model, method, length
+        self.refit = "full" if model.is_linear and not model.excess else "linear"
+        self._blocks, self._information = (
+            BlockStudentizer(model.nobs, length),
+            information,
         )
-        kind = "residuals" if series.shape[1] == 1 else "scores"
-        self.description = (
-            f"wild series from a bias-corrected autoregression of the {kind}"
+        self.nominal = model.nominal_cov()
+        self.hidden = self._blocks.hidden(information, self.nominal)
+
+    @abstractmethod
+    def _steps(self, streams: Streams) -> tuple[Array, Array]:
+        """Return the replicates' steps and their covariances."""
+
+    def concentration(self) -> float:
+        """Return the largest share of any combination's variance that is hidden."""
+        whitener = symmetric_roots(self.nominal)[1]
+        return float(np.linalg.eigvalsh(sandwich(whitener, self.hidden))[-1])
+
+    def cost(self, studentize: bool) -> int:
+        width = self.model.scores.shape[1]
+        rows = self.model.nobs + self.process.burn_in
+        drawn = 3 * rows * self.process.innovations.shape[1]
+        return drawn + 3 * (len(self._blocks.starts) + width) * width
+
+    def simulate(self, streams: Streams, studentize: bool) -> Batch:
+        steps, covs = self._steps(streams)
+        params = self.model.params + steps @ self.model.basis.T
+        return Batch(
+            params, in_parameters(self.model.basis, covs) if studentize else None
         )
-        if model.null is None and persistent_root(model.scores) is None:  # else warned
-            self.warnings = _check_information(corrected)
+
+    def centre(self, batch: Batch) -> Array:
+        return self.model.params
+
+    def covariance(self) -> Array:
+        sums = np.add.reduceat(self.model.scores, self._blocks.starts)
+        return sandwich(self.model.basis, self._blocks.spread(sums) + self.hidden)
+
+    def jackknife(self) -> Array:
+        return block_jackknife(self.model, self._length)
 
 
-def _choose_order(series: Array, order: int | None) -> int:
+class ResidualSieve(SievePlan):
+    """For scores that are regressors times a residual, which is drawn anew."""
+
+    def __init__(
+        self,
+        model: Equations,
+        method: Method,
+        length: int,
+        order: int | None,
+        form: ResidualForm,
+        design: Design,
+    ) -> None:
+        scale = np.ones((1, 1)) if form.scale is None else form.scale[:, None]
+        self._design, self._regressors = form.design * scale, form.regressors / scale
+        blocks = BlockStudentizer(model.nobs, length)
+        self._cells = blocks.cells(self._design)
+        information = self._cells.transpose(0, 2, 1) @ blocks.cells(self._regressors)
+        super().__init__(model, method, length, information)
+        series = form.residual[:, None] / scale
+        self._variance = np.sum(series**2) / (model.nobs - len(self.nominal))
+        self._precision = np.linalg.pinv(gram(self._design), hermitian=True)
+
+        is_least_squares = model.is_linear and model.is_symmetric
+        may_move = is_least_squares and may_respond(design)
+        dynamics = RegressorDynamics(design) if may_move else None
+        has_lag = dynamics is not None and dynamics.holds_last(series[:, 0])
+        order = choose_order(series, order, lowest=0 if has_lag else 1)
+        self.process = without_bias(series, order, self._residuals, len(self.nominal))
+        innovations = self.process.innovations
+        self._borrowed = BorrowedInnovations(innovations, *self._shares())
+        self.slow = self.feedback = None
+        lags = () if dynamics is None else dynamics.responsive_lags(innovations[:, 0])
+        if dynamics is not None and len(lags):
+            is_restricted = model.null is not None
+            feedback = Feedback(
+                dynamics, np.array(lags), innovations[:, 0], self._design, is_restricted
+            )
+            self.feedback = feedback if feedback.moves else None
+        elif not has_lag:  # a lag would absorb one, and feedback would pass for one
+            self.slow = SlowComponent(self.process, self._regressors, design.is_fixed)
+        self.description = self._describe()
+
+    def _describe(self) -> str:
+        source = "an autoregression of the residuals"
+        text = f"new errors from {source if self.process.order else 'the residuals'}"
+        if self.slow is not None and self.slow.chance > 0.5:
+            text += " and a slow component that they suggest"
+        if self.feedback is None:
+            return f"{text}, with the regressors fixed"
+        return f"{text}, with the regressors regenerated, as they respond to the errors"
+
+    def _residuals(self, paths: Array) -> Array:
+        steps = paths[..., 0] @ self._design
+        steps = steps if self.model.null is None else steps @ self.model.null.free
+        return paths - (steps @ self._regressors.T)[..., None]
+
+    def _shares(self) -> tuple[Array, Array]:
+        """Return each row's leverage, and how far its parameters rest on its block."""
+        leverage = np.einsum("tk,tk->t", self._design, self._regressors).clip(0, 1)
+        nearby = self._cells @ self._blocks.nearby(self._information)
+        nearby = nearby.reshape(-1, len(self.nominal))[: len(leverage)]
+        local = np.einsum("tk,tk->t", nearby, self._regressors)
+        # With a quarter of the information nearby a row keeps its own innovation, and
+        # with three quarters, as in an event that straddles two cells, none of it.
+        local = (2 * local / np.maximum(leverage, 1e-12) - 0.5).clip(0, 1)
+        return leverage, np.maximum(leverage, local)
+
+    def cost(self, studentize: bool) -> int:
+        moving = 0 if self.feedback is None else 4 * self._design.size
+        return super().cost(studentize) + moving
+
+    def draw(self, streams: Streams) -> tuple[Array, Array | None]:
+        """Return new errors, and the regressors if they move too."""
+        shocks = self.process.shocks(streams, self._borrowed.own)
+        self._borrowed.add_to(shocks, streams)
+        if self.slow is not None:
+            self.slow.add_to(shocks[..., 0], streams)
+        if self.feedback is None:
+            return self.process.paths(shocks)[..., 0], None
+        burn_in, horizon = self.process.burn_in, self.feedback.horizon
+        designs = self.feedback.designs(shocks[:, burn_in:, 0])
+        if not horizon or not self.process.order:
+            return self.process.paths(shocks)[..., 0], designs
+        # An error h periods ahead is news to the regressors. What the autoregression
+        # carries over from further back therefore gets innovations of its own.
+        others = self.process.shocks(streams, self._borrowed.own)
+        recent = self.process.responses(horizon)
+        news = signal.lfilter(recent, 1.0, (shocks - others)[..., 0], axis=1)
+        return self.process.paths(others)[..., 0] + news[:, burn_in:], designs
+
+    def _steps(self, streams: Streams) -> tuple[Array, Array]:
+        errors, designs = self.draw(streams)
+        if designs is not None:
+            return self._refit(errors, designs)
+        cells = self._blocks.cells(errors[..., None])[..., 0].transpose(1, 0, 2)
+        sums = np.ascontiguousarray((cells @ self._cells).transpose(1, 0, 2))
+        steps, covs = self._blocks.refitted(sums, self._information)
+        explained = np.einsum("bk,bk->b", steps @ self._precision, steps)
+        return steps, covs + self._hidden(
+            np.einsum("bt,bt->b", errors, errors) - explained
+        )
+
+    def _hidden(self, squares: Array) -> Array:
+        """Scale the hidden variance by each replicate's own residual sum of squares."""
+        ratios = squares / (self.model.nobs - len(self.nominal)) / self._variance
+        return ratios[:, None, None] * self.hidden
+
+    def _refit(self, errors: Array, designs: Array) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):
+            products = gram(designs)
+            bread = invert_scaled(products)
+        steps = matvec(bread, (errors[:, None] @ designs)[:, 0])
+        errors = errors - (designs @ steps[:, :, None])[..., 0]
+        sums = np.add.reduceat(designs * errors[..., None], self._blocks.starts, axis=1)
+        hidden = self._hidden(np.einsum("bt,bt->b", errors, errors))
+        root = symmetric_roots(np.nan_to_num(bread))[0]
+        covs = sandwich(bread, self._blocks.spread(sums)) + sandwich(root, hidden)
+        return steps, covs
+
+
+class ScoreSieve(SievePlan):
+    """For any other equations: the scores themselves are drawn anew."""
+
+    description = "new scores from an autoregression of the fit's own"
+
+    def __init__(
+        self, model: Equations, method: Method, length: int, order: int | None
+    ) -> None:
+        starts = BlockStudentizer(model.nobs, length).starts
+        super().__init__(model, method, length, model.block_information(starts))
+        self._colour, whitener = symmetric_roots(gram(model.scores))
+        series = (model.scores - model.scores.mean(axis=0)) @ whitener.T
+        self._root = symmetric_roots(self.nominal)[0]
+        if order is None and _is_too_wide(series):
+            root = np.sum(series[1:] * series[:-1]) / np.sum(series**2)
+            root = min(root + (1 + 3 * root) / len(series), 1 - 1 / len(series))
+            self.process = WildAutoregression(series, root * np.eye(series.shape[1]))
+        else:
+            order = choose_order(series, order)
+            self.process = without_bias(series, order, _centred, series.shape[1])
+
+    def _steps(self, streams: Streams) -> tuple[Array, Array]:
+        paths = self.process.paths(self.process.shocks(streams))
+        sums = np.add.reduceat(paths, self._blocks.starts, axis=1) @ self._colour.T
+        # Each cell gets back what the fit took from it: an error like the estimate's.
+        errors = streams.normal(*sums.shape[1:]) @ self._root.T
+        taken = errors.transpose(1, 0, 2) @ self._information.transpose(0, 2, 1)
+        sums += taken.transpose(1, 0, 2)
+        steps, covs = self._blocks.refitted(sums, self._information)
+        return steps, covs + self.hidden
+
+
+def _centred(paths: Array) -> Array:
+    return paths - paths.mean(axis=1, keepdims=True)
+
+
+def _is_too_wide(series: Array) -> bool:
+    """Tell whether one root for all columns fits better than a whole matrix of them."""
     nobs, width = series.shape
-    if order is None:
-        highest = min(highest_order(nobs, width), math.ceil(math.sqrt(nobs)))
-        values = criterion_values(series, "aic", highest)[1:]
-        return 1 + int(values.argmin()) if highest else 0
-    if order > nobs // (2 * width + 1):
-        raise ValueError(
-            f"{nobs} rows can support an order of at most {nobs // (2 * width + 1)}; "
-            f"got {order}. Leave it out to have it chosen from the data."
-        )
-    return order
-
-
-def _without_bias(
-    fitted: Autoregression, refitter: LinearisedRefitter, free: Array | None
-) -> Autoregression:
-    """Seek the autoregression whose residuals, after a refit, look like the sample's.
-
-    Fitting the model takes much of the persistence out of its residuals, the more so
-    the more persistent its regressors are.
-    """
-    nobs, order, guess = len(fitted.series), fitted.order, fitted
-    reps = min(_CALIBRATION_ENTRIES // fitted.series.size, 128)
-    if order == 0 or reps < 4:  # in so long a sample the bias is negligible
-        return fitted
-    ceiling = max(fitted.root, 1 - 1 / nobs)
-    for _ in range(_CORRECTIONS):
-        streams = Streams(CALIBRATION_SEED, 0, reps, nobs)
-        residuals = refitter.fit(SieveProcess(guess, _LAW).paths(streams, nobs), free)[
-            1
-        ]
-        excess = coefficients(residuals, order).mean(axis=0) - fitted.coefs
-        guess = Autoregression(fitted.series, stationary(guess.coefs - excess, ceiling))
-    return guess
-
-
-def _check_information(process: Autoregression) -> tuple[str, ...]:
-    """Warn if the corrected autoregression leaves the sample too little information."""
-    nobs, width = process.series.shape
-    total = process.coefs.reshape(-1, width, width).sum(axis=0)
-    root = min(float(np.linalg.eigvals(total).real.max()), 1.0)
-    if root < 0.8 or effective_rows(nobs, root) > _FEWEST_EFFECTIVE_ROWS:
-        return ()
-    message = (
-        "Corrected for the bias that fitting causes, the residuals are very "
-        f"persistent, with a root near one ({root:.3f}). {nobs} rows are too few to "
-        "support any interval, so these are unreliable. Take differences or add lags."
-    )
-    warn(message)
-    return (message,)
+    if width**2 <= nobs / 4:
+        return False
+    if width > nobs / 4:
+        return True
+    root = np.sum(series[1:] * series[:-1]) / np.sum(series**2)
+    values = criterion_values(series, "aic", 1)
+    return bool(values[0] + nobs * width * np.log(1 - root**2) + 2 < values[1])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
-from ...numerics.linalg import WeightedGram, invert_definite
+from ...numerics.linalg import WeightedGram, gram, invert_definite
 from ..base import FitInfo, Refit, Refitter
 from ..equations.refits import NewtonRefitter
 from ..equations.single_index import orthonormal_basis
@@ -93,6 +93,15 @@ class VARAdapter(LinearDynamicModel):
     def invert(self, information: Array) -> Array:
         shared = information[:, :: self._width, :: self._width]
         return np.kron(invert_definite(shared), np.eye(self._width))
+
+    def nominal_cov(self) -> Array:
+        correlations = gram(self._errors) / self.regression.df_resid
+        return np.kron(np.eye(self._design.shape[1]), correlations)
+
+    def hidden_cov(self, starts: Array) -> Array:
+        blocks = np.split(self._design, starts[1:])
+        squares = sum(np.linalg.matrix_power(gram(block), 2) for block in blocks)
+        return np.kron(squares, self.nominal_cov()[: self._width, : self._width])
 
     def evaluation_cost(self) -> int:
         return self.nobs + 2 * len(self.params) ** 2

@@ -145,6 +145,16 @@ class ScoreModel(Equations):
             columns.append((before - after) / (2 * DIFFERENCE))
         return np.stack(columns, axis=-1)
 
+    def nominal_cov(self) -> Array:
+        cov = super().nominal_cov()
+        if not self.is_symmetric:
+            return cov
+        # A likelihood's scores have its information, the identity, as their covariance.
+        # Directions far below the typical one have lost their scores to the fit.
+        values, axes = np.linalg.eigh(cov)
+        typical = np.median(values)
+        return axes * np.where(values < 0.3 * typical, typical, values) @ axes.T
+
     def evaluation_cost(self) -> int:
         return 4 * self.nobs * len(self.params)
 

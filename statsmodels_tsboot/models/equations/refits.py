@@ -77,7 +77,8 @@ class EquationsRefitter(Refitter):
             params = self.model.params + solution.steps @ basis.T
             cov = None
             if studentize:
-                cov = sandwich(basis @ solution.bread, self.meat(draw, solution))
+                meat = self.meat(draw, solution) + self.floor
+                cov = sandwich(basis @ solution.bread, meat)
         return Batch(params, cov, solution.flags())
 
     def covariance(self) -> Array:

@@ -47,7 +47,11 @@ class IndexModel(Equations):
         The regressors in standard coordinates, ``exog @ basis``.
     residual, curvature : ndarray
         Their values at the estimate.
+    is_canonical : bool
+        Whether the curvature is also the residual's variance, up to a factor.
     """
+
+    is_canonical = False
 
     def __init__(
         self, origin: FitInfo, params: Array, exog: Array, fixed: Array | None = None
@@ -89,7 +93,10 @@ class IndexModel(Equations):
 
     def residual_form(self) -> ResidualForm:
         regressors = self.design * self.curvature[:, None]
-        return ResidualForm(self.design, self.residual, regressors)
+        scale = None
+        if self.is_canonical:  # the floor keeps a surprise from dwarfing all other rows
+            scale = np.sqrt(np.maximum(self.curvature, 0.05 * self.curvature.mean()))
+        return ResidualForm(self.design, self.residual, regressors, scale)
 
     def scores_at(self, steps: Array) -> Array:
         return self.scores_of(self.terms(steps @ self.design.T)[0])

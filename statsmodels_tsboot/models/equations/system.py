@@ -7,18 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, standardize
-from ...numerics.linalg import invert_definite, invert_general
+from ...numerics.linalg import gram, invert_definite, invert_general
 from ...numerics.newton import Solution, find_roots, fixed_steps
 from ..base import Estimator
 from ..diagnostics.persistence import check_errors, check_scores
 
 
 class ResidualForm(NamedTuple):
-    """Scores as ``design * residual``; a step lowers that by ``regressors @ step``."""
+    """Scores as ``design * residual``; a step lowers that by ``regressors @ step``.
+
+    ``scale`` has the residuals' standard deviations up to a factor, if the model
+    says that they differ.
+    """
 
     design: Array
     residual: Array
     regressors: Array
+    scale: Array | None = None
 
 
 class Null(NamedTuple):
@@ -122,6 +127,32 @@ class EquationSystem(Estimator):
     @property
     def unrestricted(self) -> Estimator:
         return self if self.null is None else self.null.unrestricted
+
+    def block_information(self, starts: Array) -> Array:
+        """Sum the rows' information matrices over the blocks with these first rows."""
+        rows = np.arange(self.scores.shape[1])
+        columns = (self.row_information(rows, np.full_like(rows, j)) for j in rows)
+        return np.stack([np.add.reduceat(c, starts) for c in columns], axis=-1)
+
+    def nominal_cov(self) -> Array:
+        """Return the covariance of the summed scores, for independent rows.
+
+        Where the model allows, the rows are also taken to be alike. That gives a
+        variance to a parameter whose own scores the fit has set to zero.
+        """
+        form = self.residual_form()
+        if form is None:
+            return gram(self.scores)
+        design, residual = form.design, form.residual
+        if form.scale is not None:
+            design, residual = design * form.scale[:, None], residual / form.scale
+        return gram(design) * (residual @ residual) / (self.nobs - design.shape[1])
+
+    def hidden_cov(self, starts: Array) -> Array:
+        """Return the part of ``nominal_cov`` that fitting takes out of block sums."""
+        information = self.block_information(starts)
+        products = information @ self.nominal_cov()
+        return np.tensordot(products, information, ([0, 2], [0, 2]))
 
     def all_moments(self) -> tuple[Array, Array, Array]:
         """Return the moments, minus their sum's Jacobian, and their map to scores."""

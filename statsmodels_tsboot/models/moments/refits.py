@@ -134,6 +134,8 @@ class StepsRefitter(Refitter):
             if studentize:
                 steps = np.nan_to_num(solution.steps)
                 meat = draw.meat(self._centred, lambda: self._at(steps) - self._mean)
+                if np.ndim(self.floor):
+                    meat = meat + sandwich(model.minus_jacobian, np.asarray(self.floor))
                 cov = sandwich(model.basis @ solution.bread, meat)
         params = model.params + solution.steps @ model.basis.T
         extras = j_extras(j, model.j_statistic, model.excess)

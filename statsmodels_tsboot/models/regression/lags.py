@@ -6,11 +6,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...common.arrays import Array
+from ...numerics.autoregression import largest_roots
+from .lag_functions import functions_of_lags
 
 _LONGEST_LAG = 400
 _LONGEST_FILTER = 70
 _SEARCHED_ROWS = 200
 _TOLERANCE = 1e-6
+# A shock that grows by this factor over the sample swamps all the rest of a path.
+_GROWTH = 1e4
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,13 @@ class Lags:
     differenced : bool
         Whether the dependent variable is the series' first difference, as in an
         error-correction model, and not the series itself.
+    obstacle : str
+        Why lags that are among the regressors are not described, and so stay fixed.
     """
 
     weights: Array
     differenced: bool = False
+    obstacle: str = ""
 
     @classmethod
     def plain(
@@ -87,6 +94,40 @@ def find_lags(endog: Array, exog: Array) -> Lags:
         return Lags(weights, differenced=True)
     weights = np.cumsum(weights, axis=0)[:-1]
     return Lags(np.where(np.abs(weights) > 1e2 * _TOLERANCE * sizes, weights, 0.0))
+
+
+def rebuildable(lags: Lags, endog: Array, exog: Array, coefs: Array) -> Lags:
+    """Return ``lags`` if new errors can rebuild the regressors whole, or else none.
+
+    A lag that moved while its square stayed would lose their collinearity, and with it
+    most of the standard error.
+    """
+    if not lags.columns.size:
+        return lags
+    if functions_of_lags(endog, exog, lags.columns).size:
+        obstacle = "other regressors are functions of them"
+    elif _is_foretold(lags, exog, endog - exog @ coefs[:, 0]):
+        obstacle = "other regressors move with them"
+    elif largest_roots(lags.autoregression(coefs)[None])[0] > _GROWTH ** (
+        1 / len(exog)
+    ):
+        obstacle = "the series that they imply would explode"
+    else:
+        return lags
+    return Lags(lags.weights[:0], obstacle=obstacle)
+
+
+def _is_foretold(lags: Lags, exog: Array, errors: Array) -> bool:
+    """Tell whether the other regressors reveal most of the newest lag's own error."""
+    newest = next(row[0] for row in lags.weights if row.any())
+    columns = np.flatnonzero(newest)
+    if len(columns) > 1:
+        return False
+    others, lag = np.delete(exog, columns, axis=1), exog[:, columns[0]]
+    others = others / np.maximum(np.linalg.norm(others, axis=0), np.finfo(float).tiny)
+    left = lag - others @ np.linalg.lstsq(others, lag, rcond=None)[0]
+    # New errors would leave at least their own variance there.
+    return bool(left @ left < newest[columns[0]] ** 2 * (errors @ errors) / 4)
 
 
 def find_lag(series: Array, column: Array) -> tuple[int, float] | None:

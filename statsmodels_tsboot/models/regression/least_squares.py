@@ -16,7 +16,7 @@ from ..equations.system import Null
 from ..fits import describe, flat_params, restrictions
 from ..optimum import unsolved_error
 from ..series_refits import SeriesRefitter
-from .lags import Lags, find_lags
+from .lags import Lags, find_lags, rebuildable
 from .series_refits import Regression, RegressionData, RegressionErrors
 
 
@@ -105,14 +105,9 @@ class LeastSquares(IndexModel):
                     "they cannot be regenerated. Use a block or wild method."
                 )
         coefs, names = self.params[:, None], self.origin.labels.names
+        if not self.is_dynamic:  # whose forecasts need its lags, whatever they imply
+            lags = rebuildable(lags, endog, exog, coefs)
         return Regression(endog[:, None], exog, coefs, self.basis, lags, names, scale)
-
-    @property
-    def has_own_lags(self) -> bool:
-        try:
-            return self.regression.lags.columns.size > 0
-        except UnsupportedError:
-            return False
 
     def diagnose(self) -> tuple[str, ...]:
         if self._raw is not None and self._weights is None:  # the whitening mixes rows

@@ -106,12 +106,18 @@ class RegressionErrors(_RegressionRefitter):
         self.inflation = float(np.sqrt(len(self.series) / regression.df_resid))
         names = [regression.names[j] for j in regression.lags.columns]
         listed = ", ".join(names if len(names) < 7 else [*names[:3], "...", names[-1]])
-        self.notes = (
-            f"Lags of the dependent variable are regenerated ({listed}); any other "
-            "regressors stay fixed."
-            if names
-            else "The regressors stay fixed; none is a lag of the dependent variable.",
-        )
+        note = "The regressors stay fixed; none is a lag of the dependent variable."
+        if names:
+            note = (
+                f"Lags of the dependent variable are regenerated ({listed}); any other "
+                "regressors stay fixed."
+            )
+        elif regression.lags.obstacle:
+            note = (
+                "The regressors stay fixed, lags of the dependent variable too, since "
+                f"{regression.lags.obstacle}."
+            )
+        self.notes = (note,)
 
     def estimate(self, paths: Array, meat: Meat | None) -> Batch:
         own, errors = self._regression, paths
@@ -125,6 +131,13 @@ class RegressionErrors(_RegressionRefitter):
             exog = np.repeat(exog, len(paths), axis=0)
             own.lags.add_to(exog, changes.transpose(0, 2, 1))
         return self._refit(exog, errors.transpose(0, 2, 1), meat)
+
+    def leverage(self) -> tuple[Array, Array]:
+        own = self._regression
+        design = own.exog @ own.basis
+        leverage = np.einsum("tk,tk->t", design, design)
+        hidden = sandwich(own.basis, (design.T * leverage) @ design)
+        return leverage, np.kron(hidden, gram(own.errors) / own.df_resid)
 
     def limit(self, paths: Array) -> Array:
         return self._regression.coefs.ravel()

@@ -23,7 +23,7 @@ import pandas as pd
 from ..._version import __version__
 from ...common.silence import silenced
 
-FORMAT, VERSION = "statsmodels_tsboot", 1
+FORMAT, VERSION = "statsmodels_tsboot", 2
 _DOCUMENT = "results.json"
 # pandas 3 refuses the first of each pair. Every version takes the second.
 _OLD_FREQUENCIES = {

@@ -20,8 +20,9 @@ class SavedRun:
         centre: Array,
         pivots: tuple[Pivot, ...] | str,
         jackknife: Array | str,
+        error_rule: str | None = None,
     ) -> None:
-        self.batch, self.centre = batch, centre
+        self.batch, self.centre, self.error_rule = batch, centre, error_rule
         self._pivots, self._jackknife = pivots, jackknife
 
     @property

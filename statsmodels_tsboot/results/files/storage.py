@@ -167,6 +167,7 @@ def pack_distribution(distribution: Distribution) -> dict[str, Any]:
         "pivots": pivots if isinstance(pivots, str) else list(map(_pack_pivot, pivots)),
         "jackknife": jackknife,
         "function": None,
+        "error_rule": distribution.error_rule,
     }
     if not isinstance(distribution.quantity, Identity):
         with_jacobian, level = _points(data)
@@ -187,13 +188,22 @@ def _if_possible(compute: Callable[[], Any], what: str) -> Any:
         return f"These results were saved without {what}. {error}"
 
 
-def _pack_pivot(pivot: Pivot) -> dict[str, Array]:
+def _pack_pivot(pivot: Pivot) -> dict[str, Any]:
     return {
         "cov": pivot.cov,
         "replicates": pivot.replicates,
         "centre": pivot.centre,
         "replicate_covs": pivot.replicate_covs,
+        "nominal": pivot.nominal,
+        "n_blocks": pivot.n_blocks,
     }
+
+
+def _unpack_pivot(data: dict[str, Any]) -> Pivot:
+    parts = (data[key] for key in ("cov", "replicates", "centre", "replicate_covs"))
+    cov, replicates, centre, covs = parts
+    nominal, n_blocks = data.get("nominal"), data.get("n_blocks", np.inf)
+    return Pivot(cov, replicates, centre, covs, nominal, n_blocks)
 
 
 def _points(data: dict[str, Any]) -> tuple[Array, Array]:
@@ -211,12 +221,11 @@ def unpack_distribution(data: dict[str, Any]) -> Distribution:
     """Undo ``pack_distribution``."""
     pivots, function = data["pivots"], data["function"]
     if not isinstance(pivots, str):
-        pivots = tuple(
-            Pivot(p["cov"], p["replicates"], p["centre"], p["replicate_covs"])
-            for p in pivots
-        )
+        pivots = tuple(map(_unpack_pivot, pivots))
     batch = Batch(data["replicates"], None, data["flags"], data["extras"])
-    run = SavedRun(batch, data["centre"], pivots, data["jackknife"])
+    run = SavedRun(
+        batch, data["centre"], pivots, data["jackknife"], data.get("error_rule")
+    )
     quantity = function and Tabulated(
         np.vstack(_points(data)), function["values"], function["jacobians"]
     )

@@ -128,7 +128,7 @@ def marginal_effects(
     note = ", ".join(clause for clause, holds in clauses.items() if holds) + "."
     return (
         # Not own.of(): FMB's would carry curves over, which these results cannot save.
-        Distribution(own.params, own.source, Smooth(effects, 1e-6 * own.sd)),
+        Distribution(own.params, own.source, Smooth(effects, 1e-6 * own.spread)),
         _labels(model, [names[k] for k in columns], boot._labels.pandas),
         replace(record, title=f"{record.title} {method}", notes=(note, *record.notes)),
     )

@@ -192,7 +192,7 @@ def predict(
     exists = known = np.isfinite(expected)
     if not exists.any():
         raise ValueError("No row can be predicted: each has a missing regressor.")
-    steps = 1e-6 * parameters.sd
+    steps = 1e-6 * parameters.spread
     quantity, link = _batched(model, parameters, design, options, expected) or (
         _Means(lambda points: np.array([mean(p)[known] for p in points]), steps),
         None,
@@ -263,7 +263,7 @@ def _batched(
             return logit.mean(indices).reshape(len(points), -1)
 
         is_right = agree(chances(estimate[None]), expected[exists])
-        return (_Means(chances, 1e-6 * parameters.sd), None) if is_right else None
+        return (_Means(chances, 1e-6 * parameters.spread), None) if is_right else None
     assert isinstance(response, Linked)
     offset = np.zeros(len(expected))
     if not isinstance(model, LINEAR_MODELS):
@@ -279,4 +279,4 @@ def _batched(
     if response.is_increasing:
         return index, response.link
     mean = response.mean
-    return _Means(lambda p: mean(index.values(p)), 1e-6 * parameters.sd), None
+    return _Means(lambda p: mean(index.values(p)), 1e-6 * parameters.spread), None

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...common.arrays import Array
 from ...inference.distribution import Distribution
-from ..monte_carlo import relative_error
+from ..monte_carlo import relative_bse_error
 from ..record import Record
 from .escaping import as_csv, number
 from .layout import Printable, TableLayout
@@ -115,8 +115,11 @@ def summarise(
     """Put a ``summary_frame`` between the facts of its run and the notes on it."""
     numbers = frame.to_numpy()
     table = estimates_table(names, numbers.T[:4], numbers[:, 4:], alpha)
+    errors = "the replicates' spread"
+    if distribution.error_rule is not None:
+        errors = f"the length of the 95% {distribution.error_rule} interval over 3.92"
     notes = [
-        f"{record.method.title}. Standard errors are the replicates' spread; "
+        f"{record.method.title}. Standard errors are {errors}; "
         f"p-values and intervals follow the {rule} rule.",
         *record.notes,
     ]
@@ -124,7 +127,7 @@ def summarise(
         marks = ", ".join(f"{n} {flag}" for flag, n in record.counts.items())
         notes.append(f"Among the replicates: {marks}.")
     kept = distribution.replicates[distribution.kept]
-    relative = relative_error(kept)[~distribution.is_fixed]
+    relative = relative_bse_error(distribution)[~distribution.is_fixed]
     if relative.size:
         notes.append(
             f"The standard errors have a Monte Carlo error of up to "

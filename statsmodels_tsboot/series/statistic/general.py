@@ -20,10 +20,10 @@ from ...models.diagnostics.persistence import check_data
 from ...models.series_refits import SeriesRefitter
 from ...models.weighting import Draw, Weighting
 from ...results.bootstrap_results import BootstrapResults
-from ..running import flag_ties, run_statistic
+from ..running import flag_ties, is_auto, run_statistic
 from ..sample import Sample, beside_lags, read_sample
 from ..series_refits import FunctionRefitter
-from .functions_of_means import as_function_of_means
+from .functions_of_means import as_function_of_means, as_studentized
 from .means import Means
 from .user_function import SeriesFunction
 from .window_size import WindowSize
@@ -155,8 +155,8 @@ def bootstrap_statistic(
         axis 1, and ``axis=1`` if it has that argument. It returns a value or a row for
         each.
     interval : str, optional
-        By default ``"symmetric-t"`` for ``np.mean`` and under the methods that need
-        a function of means, and otherwise ``"symmetric"``.
+        By default ``"symmetric-t"`` for ``np.mean``, and for such a smooth function
+        under ``"auto"`` and the methods that need one. Otherwise ``"symmetric"``.
     reps, rng, missing, times, n_jobs, progress, **options
         As in ``quantile``.
 
@@ -175,7 +175,10 @@ def bootstrap_statistic(
     function = SeriesFunction(func, whole, switch(vectorized, "vectorized"), varies)
     if not lags and varies.all() and _is_column_mean(func, sample, vectorized):
         return _run_means(sample, method, settings, interval)
-    smooth = None if method.draws_whole_rows else as_function_of_means(function, table)
+    if not method.draws_whole_rows:
+        smooth = as_function_of_means(function, table)
+    else:
+        smooth = as_studentized(function, table) if is_auto(method) else None
     if smooth is not None:
         moments = range(len(smooth.table.columns))  # only their function must vary
         means = _run_means(smooth.table, method, settings, interval, moments)

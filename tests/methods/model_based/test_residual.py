@@ -72,7 +72,7 @@ def test_auto_errors_allow_for_volatility_clustering():
 def test_auto_takes_blocks_when_the_model_is_wrong(ma, source):
     series = signal.lfilter([1, ma], 1, ar1(np.random.default_rng(0), 0.5, 400))
     boot = AutoReg(series, 1).fit().bootstrap(reps=99, rng=0)
-    assert f"replicates come from {source}" in " ".join(str(boot.summary()).split())
+    assert f"replicates are fits to {source}" in " ".join(str(boot.summary()).split())
 
 
 def test_auto_repeats_and_honours_a_block_length(macro):

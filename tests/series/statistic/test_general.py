@@ -174,7 +174,7 @@ def test_a_constant_statistic_is_announced(method):
         (lambda x: x[x > 1], {}, "as many"),
         (lambda x: x.mean(), {"vectorized": True}, "must keep axis 0"),
         (np.std, {"lags": 99}, "too few rows"),
-        (np.std, {"interval": "t"}, "cannot be studentized"),
+        (np.median, {"interval": "t"}, "cannot be studentized"),
         (np.std, {"method": "residual"}, "Use one of"),
     ],
 )

@@ -1,0 +1,81 @@
+"""Standard errors from block sums that allow for what fitting takes out of them."""
+
+import math
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...numerics.linalg import gram, sandwich
+
+
+class BlockStudentizer:
+    """The spread of the scores' sums over blocks that overlap by half.
+
+    A parameter that rests on few blocks is fitted to them, so their sums are near zero
+    whatever its error. The variance that this hides is added back, as it would be if
+    the rows were alike and independent. So the estimate is never near zero.
+
+    Attributes
+    ----------
+    half : int
+        The rows in a cell, which is half a block.
+    starts : ndarray
+        The first row of each cell.
+    n_blocks : float
+        How many blocks the sample holds side by side.
+    """
+
+    def __init__(self, nobs: int, length: int) -> None:
+        self.nobs, self.half = nobs, math.ceil(length / 2)
+        self.starts = np.arange(0, nobs, self.half)
+        self._overlaps = length > 1
+        self.n_blocks = nobs / (self.half * (1 + self._overlaps))
+
+    def cells(self, rows: Array) -> Array:
+        """Split rows by columns, or a stack of such, into cells; pad with zeros."""
+        *stack, nobs, width = rows.shape
+        if nobs % self.half:
+            padding = np.zeros((*stack, -nobs % self.half, width))
+            rows = np.concatenate([rows, padding], axis=-2)
+        return rows.reshape(*stack, -1, self.half, width)
+
+    def spread(self, sums: Array) -> Array:
+        """Return the covariance of a total, from cells by columns, or a stack."""
+        if not self._overlaps:
+            return gram(sums)
+        rivals = sums.copy()
+        rivals[..., 1:, :] += sums[..., :-1, :]
+        products = np.swapaxes(sums, -1, -2) @ rivals
+        return (products + np.swapaxes(products, -1, -2)) / 2
+
+    def nearby(self, information: Array) -> Array:
+        """Return each cell's information, averaged over the blocks that hold it."""
+        if not self._overlaps:
+            return information
+        total = information.copy()
+        total[1:] += information[:-1] / 2
+        total[:-1] += information[1:] / 2
+        return total
+
+    def hidden(self, information: Array, nominal: Array) -> Array:
+        """Return the variance that fitting hides, if the estimate's is ``nominal``."""
+        products = np.tensordot(
+            information @ nominal, self.nearby(information), ([0, 2], [0, 2])
+        )
+        return (products + products.T) / 2
+
+    def refitted(self, sums: Array, information: Array) -> tuple[Array, Array]:
+        """Return each replicate's step, and the ``spread`` of its scores after it."""
+        steps = np.ones(sums.shape[1]) @ sums
+        falls = steps @ information.reshape(-1, steps.shape[1]).T
+        return steps, self.spread(sums - falls.reshape(sums.shape))
+
+
+def in_parameters(basis: Array, covs: Array) -> Array:
+    """Carry a stack of covariances from standard coordinates to the parameters."""
+    size, width = covs.shape[:2]
+    if width > 12:
+        return sandwich(basis, covs)
+    # For small matrices one large product is much quicker than many.
+    flat = covs.reshape(size, -1) @ np.kron(basis, basis).T
+    return flat.reshape(size, len(basis), len(basis))
