@@ -71,7 +71,7 @@ def shocks_plan(method: Any, model: Estimator, refit: Refit | None) -> Plan:
         process = ResidualBlocks(residuals, length)
         note = "The model regenerates the series from circular blocks of its residuals."
     plan = PathPlan(model, method, refitter, process, model.params, gram)
-    plan.notes = (note, *refitter.notes)
+    plan.notes, plan.scales_errors = (note, *refitter.notes), True
     return plan
 
 
