@@ -79,6 +79,8 @@ class Pin:
         assert then is not None
         if now.shape != then.shape:
             return False
+        if now.tobytes() == then.tobytes():
+            return True
         sizes = np.abs(np.where(np.isfinite(then), then, 0.0)).max(axis=0, initial=0.0)
         return bool(np.isclose(now, then, 0.0, 1e-12 * sizes, equal_nan=True).all())
 
