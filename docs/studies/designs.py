@@ -59,7 +59,8 @@ def wbdd_paper(rng, nobs, rho, model):
     if model == 2:
         scale = np.array([1, 1, 1, 2, 3, 1, 1, 1, 1, 2, 4, 6])[times % 12]
     else:
-        scale = np.where(times + 1 >= 0.2 * nobs, 0.2, 1.0)
+        # The text gives 0.2 as the ratio of scales; its tables need that of variances.
+        scale = np.where(times + 1 >= 0.2 * nobs, np.sqrt(0.2), 1.0)
     return mean_of(ar(scale * shocks, rho)[BURN_IN:])
 
 

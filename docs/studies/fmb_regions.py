@@ -78,7 +78,7 @@ def trial(rng, model, nobs):
     truth = np.array(acd.TRUTH[model])
     durations = acd.simulate(rng, truth, nobs + 1)
     fit = tsb.GEL.from_moments(acd.moments, durations, truth).fit(criterion="et")
-    row = {"failed": not fit.converged}
+    row = {"failed": not fit.converged, "admissible": bool((fit.params > 0).all())}
     for bandwidth in BANDWIDTHS:
         found = pvalues(fit, truth, bandwidth, rng) if fit.converged else {}
         row |= {f"{name} {bandwidth}": pvalue for name, pvalue in found.items()}
@@ -106,8 +106,25 @@ def table(samples):
     return f"{markdown(frame)}\n\n{failed}; they count as misses."
 
 
+def admissible_table(samples):
+    """Leave out the fits with a negative parameter, which the model excludes."""
+    shares = 100 - 100 * samples.groupby("nobs")["admissible"].mean()
+    left_out = " and ".join(f"{s:.1f}% at T = {nobs}" for nobs, s in shares.items())
+    kept = samples[samples["admissible"].astype(bool)]
+    return f"Left out: {left_out}.\n\n{table(kept)}"
+
+
+def publish(study, model):
+    samples = study.simulate(
+        trial, [{"model": m, "nobs": n} for m, n in PUBLISHED if m == model]
+    )
+    marker = {"ACD(1,0)": "table-2", "ACD(1,1)": "table-3"}[model]
+    study.publish("fmb-studies.md", marker, table(samples))
+    if model == "ACD(1,1)":
+        study.publish("fmb-studies.md", "admissible", admissible_table(samples))
+
+
 if __name__ == "__main__":
     study = Study("fmb-regions", 1000, __doc__)
-    samples = study.simulate(trial, [{"model": m, "nobs": n} for m, n in PUBLISHED])
-    for number, (_, part) in enumerate(samples.groupby("model"), start=2):
-        study.publish("fmb-studies.md", f"table-{number}", table(part))
+    for model in acd.TRUTH:
+        publish(study, model)

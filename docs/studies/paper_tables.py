@@ -73,7 +73,10 @@ def kbb_trial(rng, **cell):
 
 def wbdd_trial(rng, block_length, **cell):
     fit, _, truth = designs.wbdd_paper(rng, **cell)
-    methods = {"dwb": tsb.DWB(kernel="trapezoid", bandwidth=round(block_length))}
+    methods = {
+        "dwb": tsb.DWB(kernel="trapezoid", bandwidth=round(block_length)),
+        "wild": tsb.Wild(weights="normal"),
+    }
     methods |= {
         law: tsb.WBDD(block_length=round(block_length), weights=law) for law in LAWS
     }
@@ -81,7 +84,7 @@ def wbdd_trial(rng, block_length, **cell):
     for name, method in methods.items():
         boot = fit.bootstrap(method, reps=499, rng=rng, interval="symmetric")
         low, high = boot.conf_int()[0]
-        results[name] = low <= truth <= high
+        results |= {name: low <= truth <= high, f"{name} length": high - low}
     return results
 
 
@@ -99,19 +102,36 @@ def beside(ours, published):
     return f"{markdown(table)}\n\n{count}; the mean gap is {gaps.mean():.1f}."
 
 
-if __name__ == "__main__":
-    study = Study("papers", 1000, __doc__)
-
+def wbdd_tables(study):
     published = pd.read_csv(HERE / "published_wbdd.csv", comment="#")
     keys = ["nobs", "model", "rho"]
     samples = study.simulate(
         wbdd_trial, published[[*keys, "block_length"]].to_dict("records")
     )
-    ours = 100 * samples.groupby(keys)[["dwb", *LAWS]].mean().rename_axis(
-        ["T", "Model", "rho"]
+    means = samples.groupby(keys).mean().rename_axis(["T", "Model", "rho"])
+    # The paper's DWB column is that of independent multipliers.
+    published = published.set_index(keys).rename(
+        columns=lambda c: c.replace("dwb", "wild")
     )
-    study.publish("paper-tables.md", "wbdd", beside(ours, published.set_index(keys)))
+    names = ["wild", *LAWS]
+    study.publish("paper-tables.md", "wbdd", beside(100 * means[names], published))
+    lengths = {
+        name: means[f"{name} length"].combine(
+            published[f"{name} length"].loc[means.index], "{:.2f} ({:.2f})".format
+        )
+        for name in names
+    }
+    study.publish(
+        "paper-tables.md", "wbdd-lengths", markdown(pd.DataFrame(lengths, means.index))
+    )
+    dwb = {
+        "Coverage": (100 * means["dwb"]).map("{:.1f}".format),
+        "Length": means["dwb length"].map("{:.2f}".format),
+    }
+    study.publish("paper-tables.md", "wbdd-dwb", markdown(pd.DataFrame(dwb)))
 
+
+def kbb_tables(study):
     published = pd.read_csv(HERE / "published_kbb.csv", comment="#", index_col=[0, 1])
     samples = study.simulate(kbb_trial, designs.KBB_CELLS)
     for heteroskedastic, part in samples.groupby("heteroskedastic"):
@@ -126,3 +146,9 @@ if __name__ == "__main__":
         study.publish(
             "paper-tables.md", f"kbb-{1 + heteroskedastic}", "\n\n".join(tables)
         )
+
+
+if __name__ == "__main__":
+    study = Study("papers", 1000, __doc__)
+    wbdd_tables(study)
+    kbb_tables(study)

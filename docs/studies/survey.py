@@ -3,17 +3,21 @@
 python docs/studies/survey.py [--quick] [--samples N] [--jobs N]
 """
 
+import copy
+
 import numpy as np
 import pandas as pd
 from harness import Study, markdown
 from scipy import special
 from survey_designs import SLOPES, draw_series
 
-from statsmodels_tsboot import Markov
+from statsmodels_tsboot import Markov, Subsampling
+from statsmodels_tsboot.common.batch import Batch
+from statsmodels_tsboot.common.labels import Labels
 from statsmodels_tsboot.common.streams import Streams
 from statsmodels_tsboot.methods.blocks.standard import FixedBlocks
-from statsmodels_tsboot.methods.blocks.subsampling import Subsamples
 from statsmodels_tsboot.methods.model_based.processes import SieveProcess
+from statsmodels_tsboot.models.base import Estimator, FitInfo, Refitter
 from statsmodels_tsboot.numerics.autoregression import select_order
 
 REPS, LEVEL = 299, 0.9
@@ -57,6 +61,59 @@ def slope_and_error(means, nobs, design):
     return slope, np.sqrt(np.maximum(variance, 1e-12) / nobs)
 
 
+class Slope(Estimator):
+    """The slope with the survey's standard error, for the package's subsampling.
+
+    That shrinks a window's variance by the share of the sample outside the window.
+    The survey does not, so ``corrected=False`` cancels it.
+    """
+
+    def __init__(self, rows, design, corrected):
+        self.rows, self.design, self.corrected = rows, design, corrected
+        self.origin = FitInfo("Slope", "x", Labels(("slope",)), len(rows))
+        self.params, self.error = slope_and_error(
+            rows.mean(axis=0, keepdims=True), len(rows) + 1, design
+        )
+
+    def pilot_series(self):
+        return self.rows[:, 2:3]
+
+    def default_refit(self, weighting):
+        return "full"
+
+    def refitter(self, weighting, refit):
+        return WindowSlopes(self, weighting)
+
+
+class WindowSlopes(Refitter):
+    def __init__(self, model, windows):
+        self.model, self.windows, self.cost = model, windows, model.nobs
+        self.table = windows.smooth(model.rows)
+
+    def __call__(self, draw, studentize):
+        model, windows = self.model, self.windows
+        means = draw.sums(self.table) / model.nobs
+        slopes, errors = slope_and_error(means, windows.length, model.design)
+        variances = errors**2 / (1 if model.corrected else 1 - windows.share)
+        return Batch(slopes[:, None], variances[:, None, None])
+
+    def centre(self):
+        return self.model.params
+
+    def covariance(self):
+        return self.model.error[:, None] ** 2
+
+    def recentre(self):
+        raise NotImplementedError("the slope is given without scores")
+
+
+def extrapolated_ratios(model, size, streams):
+    """Return the t statistics of the package's extrapolated subsampling."""
+    plan = Subsampling(block_length=size, extrapolate="one-sided").plan(model, None)
+    batch = plan.simulate(streams, studentize=True)
+    return (batch.params - plan.centre(batch))[:, 0] / np.sqrt(batch.cov[:, 0, 0])
+
+
 def trial(rng, design, nobs):
     """Return each method's distribution function at the sample's true t statistic."""
     series = draw_series(rng, design, nobs)
@@ -67,10 +124,13 @@ def trial(rng, design, nobs):
     def streams():
         return Streams(int(rng.integers(2**62)), 0, REPS, nobs)
 
-    def rank(means, true_means, size=nobs):
-        slopes, errors = slope_and_error(means, size, design)
-        truth = slope_and_error(true_means, size, design)[0]
-        return (1 + np.sum((slopes - truth) / errors < ratio)) / (REPS + 1)
+    def rank_among(ratios):
+        return (1 + np.sum(ratios < ratio)) / (REPS + 1)
+
+    def rank(means, true_means):
+        slopes, errors = slope_and_error(means, nobs, design)
+        truth = slope_and_error(true_means, nobs, design)[0]
+        return rank_among((slopes - truth) / errors)
 
     def resampled_means(law):
         return law.draw(streams()).sums(law.smooth(rows)) / len(rows)
@@ -90,13 +150,11 @@ def trial(rng, design, nobs):
         ranks[name] = rank(means, law.mean_weights() @ rows / len(rows))
         ranks[f"{name} variant"] = rank(means, rows.mean(axis=0))
     for size in sizes:
-        means, name = (
-            resampled_means(Subsamples(len(rows), size, 1)),
-            f"Subsamples of {size}",
-        )
-        plain, share = rank(means, rows.mean(axis=0), size), np.sqrt(size / nobs)
-        ranks[name] = share * plain + (1 - share) * ranks["Normal"]
-        ranks[f"{name} variant"] = plain
+        drawn = streams()
+        for suffix, corrected in ("", False), (" variant", True):
+            model = Slope(rows, design, corrected)
+            ratios = extrapolated_ratios(model, size, copy.deepcopy(drawn))
+            ranks[f"Subsamples of {size}{suffix}"] = rank_among(ratios)
     return ranks
 
 
