@@ -70,6 +70,7 @@ FITS = {
     "wls": lambda y, x: sm.WLS(y, x, x[:, 0]).fit(),
     "glm": lambda y, x: sm.GLM(_counts(y), x, sm.families.Poisson(), x[:, 0]).fit(),
     "poisson": lambda y, x: sm.Poisson(_counts(y), x, x[:, 0]).fit(disp=0),
+    "logit": lambda y, x: sm.Logit(1.0 * (y > 0.4), x).fit(disp=0),
     "inflated": lambda y, x: sm.ZeroInflatedPoisson(_counts(y), x).fit(disp=0),
     "rlm": lambda y, x: sm.RLM(y, x).fit(),
     "quantreg": lambda y, x: sm.QuantReg(y, x).fit(),
@@ -190,3 +191,26 @@ def test_pinned_results_can_be_pickled(boot):
     kept = boot.transform(_scaled)
     again = pickle.loads(pickle.dumps(kept))
     np.testing.assert_allclose(again.conf_int(0.2, "t"), kept.conf_int(0.2, "t"))
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
+@pytest.mark.parametrize("name", ["ols", "logit", "inflated"])
+def test_predictions_and_effects_whose_arrays_are_filled_again(name):
+    y, x, new, weights = Y.copy(), X.copy(), X[:4].copy(), np.ones(120)
+    boot = FITS[name](y, x).bootstrap("wbdd", **RUN)
+    extra = {"exog_infl": np.ones((4, 1))} if name == "inflated" else {}
+
+    def results():
+        yield boot.get_prediction()
+        yield boot.get_prediction(new, **extra)
+        yield boot.get_prediction(average=True, agg_weights=weights)
+        if name == "logit":
+            yield boot.get_margeff()
+            yield boot.get_margeff(method="eydx", at="mean")
+
+    expected, kept = [r.conf_int(0.2) for r in results()], list(results())
+    for array in (x, new, *extra.values()):
+        array *= 1.5
+    weights[:60] = 5.0
+    for result, bounds in zip(kept, expected, strict=True):
+        np.testing.assert_allclose(result.conf_int(0.2), bounds)

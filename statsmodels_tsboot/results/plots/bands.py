@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
-from .panels import SHADE, add_legend, level_text, make_panels
+from .panels import SHADE, add_legend, level_text, make_panels, to_edges
 
 
 def _band(alpha: float, is_simultaneous: bool) -> str:
@@ -29,7 +29,7 @@ def draw_responses(tables: dict[bool, pd.DataFrame], alpha: float, ax: Any) -> A
         for is_simultaneous, table in tables.items():
             bounds = table[["ci_lower", "ci_upper"]].to_numpy()[rows].T
             style = SHADE | {"alpha": 0.15 if is_simultaneous else 0.35}
-            band = panel.fill_between(periods, *bounds, **style)
+            band = panel.fill_between(periods, *to_edges(panel, bounds), **style)
             entries[_band(alpha, is_simultaneous)] = band
         panel.set_xlabel("Period")
         panel.locator_params(axis="x", integer=True, nbins=6)
@@ -57,7 +57,7 @@ def draw_forecasts(
             "Observed": panel.plot(past, history.iloc[:, j], "k", linewidth=1)[0],
             "Forecast": panel.plot(future, mean[:, j], ".-", color="C1")[0],
             _band(alpha, is_simultaneous): panel.fill_between(
-                future, bounds[0][:, j], bounds[1][:, j], **SHADE
+                future, *to_edges(panel, [side[:, j] for side in bounds]), **SHADE
             ),
         }
     return add_legend(panels, ax, entries)

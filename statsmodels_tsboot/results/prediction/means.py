@@ -11,6 +11,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 from ...common.arrays import Array, finite_rows
 from ...common.errors import UnsupportedError
 from ...common.options import probability, switch
+from ...common.pinning import snapshot
 from ...engine.settings import check_room
 from ...inference.distribution import Distribution
 from ...inference.intervals import alternative_name, interval_name
@@ -194,7 +195,7 @@ def predict(
         raise ValueError("No row can be predicted: each has a missing regressor.")
     steps = 1e-6 * parameters.spread
     quantity, link = _batched(model, parameters, design, options, expected) or (
-        _Means(lambda points: np.array([mean(p)[known] for p in points]), steps),
+        _row_by_row(snapshot(mean), known, steps),
         None,
     )
     if request.average:
@@ -208,6 +209,10 @@ def predict(
     check_room(size, f"Predicting {len(exists):,} rows", "Pass fewer at a time.")
     rows = request.index(len(exists))
     return PredictionResults(parameters.of(quantity), link, exists, rows, interval)
+
+
+def _row_by_row(mean: Any, known: Array, steps: Array) -> Quantity:
+    return _Means(lambda points: np.array([mean(p)[known] for p in points]), steps)
 
 
 def _averaged(
