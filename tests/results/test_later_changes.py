@@ -11,6 +11,7 @@ from statsmodels.base.model import GenericLikelihoodModel
 from statsmodels.sandbox.regression.gmm import GMM, IV2SLS, LinearIVGMM
 
 import statsmodels_tsboot as tsb
+from statsmodels_tsboot.models import adapt
 from tests.support import regression_data
 
 Y, X = regression_data(120, seed=2)
@@ -99,6 +100,27 @@ def test_a_fit_whose_data_and_settings_change(name, method, monkeypatch):
     y[:], x[:] = y[::-1] + 1, 1.5 * x[::-1] + np.arange(120)[:, None] / 100
     monkeypatch.setitem(SETTINGS, "width", 2.0)
     np.testing.assert_allclose(put_off(second), expected, rtol=1e-7)
+
+
+def own_arrays(thing, seen):
+    """Yield the arrays that the package's own objects hold."""
+    if isinstance(thing, np.ndarray):
+        yield thing
+    elif isinstance(thing, tuple | list):
+        for item in thing:
+            yield from own_arrays(item, seen)
+    elif type(thing).__module__.startswith(tsb.__name__) and id(thing) not in seen:
+        seen.add(id(thing))
+        yield from own_arrays(list(vars(thing).values()), seen)
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
+@pytest.mark.parametrize("name", FITS)
+def test_no_estimator_keeps_a_view_of_the_users_arrays(name):
+    y, x = Y.copy(), X.copy()
+    arrays = list(own_arrays(adapt(FITS[name](y, x)), set()))
+    assert arrays
+    assert not any(np.may_share_memory(a, given) for a in arrays for given in (y, x))
 
 
 @pytest.fixture(scope="module")

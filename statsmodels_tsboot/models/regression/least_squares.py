@@ -138,13 +138,13 @@ class LeastSquares(IndexModel):
 
 def from_regression(fit: Any) -> LeastSquares:
     """Adapt the results of OLS, WLS, GLS or GLSAR."""
-    endog = np.asarray(fit.model.wendog, dtype=float).squeeze()
+    endog = np.array(fit.model.wendog, dtype=float).squeeze()
     if endog.ndim > 1:
         raise ValueError(
             f"Expected one dependent variable; got {endog.shape[1]} columns. Fit each "
             "by itself, or convert a text or Boolean outcome to numbers."
         )
-    exog = np.asarray(fit.model.wexog, dtype=float)
+    exog = np.array(fit.model.wexog, dtype=float)
     origin = describe(fit, len(exog))
     raw, weights = _before_whitening(fit.model)
     return LeastSquares(
@@ -162,7 +162,7 @@ def from_regression(fit: Any) -> LeastSquares:
 def _before_whitening(model: Any) -> tuple[tuple[Array, Array] | None, Array | None]:
     if isinstance(model, OLS):
         return None, None
-    raw = np.asarray(model.endog, float).squeeze(), np.asarray(model.exog, float)
+    raw = np.array(model.endog, float).squeeze(), np.array(model.exog, float)
     if isinstance(model, WLS):
-        return raw, np.broadcast_to(np.asarray(model.weights, float), len(raw[0]))
+        return raw, np.broadcast_to(np.array(model.weights, float), len(raw[0]))
     return raw, 1 / model.sigma if np.ndim(model.sigma) == 1 else None
