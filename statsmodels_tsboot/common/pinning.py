@@ -26,7 +26,6 @@ from .silence import silenced
 
 _PACKAGE = __name__.partition(".")[0]
 _LIBRARIES = tuple(map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
-_SNAPSHOT_BYTES = 2**28
 _FIT_CLASSES = ("Model", "Results", "ResultsWrapper")
 _ITEM_BYTES = 256  # the price of one Python object, in time as much as in memory
 
@@ -84,11 +83,6 @@ class Pin:
             return True
         sizes = np.abs(np.where(np.isfinite(then), then, 0.0)).max(axis=0, initial=0.0)
         return bool(np.isclose(now, then, 0.0, 1e-12 * sizes, equal_nan=True).all())
-
-
-def snapshot(thing: Any) -> Any:
-    """Copy a function, model or array, with all the data that it reads."""
-    return _Copier(_SNAPSHOT_BYTES).copy(thing)
 
 
 @cache

@@ -11,7 +11,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 from ...common.arrays import Array, finite_rows
 from ...common.errors import UnsupportedError
 from ...common.options import probability, switch
-from ...common.pinning import snapshot
+from ...common.pinning import Pin
 from ...engine.settings import check_room
 from ...inference.distribution import Distribution
 from ...inference.intervals import alternative_name, interval_name
@@ -195,7 +195,7 @@ def predict(
         raise ValueError("No row can be predicted: each has a missing regressor.")
     steps = 1e-6 * parameters.spread
     quantity, link = _batched(model, parameters, design, options, expected) or (
-        _row_by_row(snapshot(mean), known, steps),
+        _Means(_OneAtATime(mean, known, parameters.estimate), steps),
         None,
     )
     if request.average:
@@ -211,8 +211,19 @@ def predict(
     return PredictionResults(parameters.of(quantity), link, exists, rows, interval)
 
 
-def _row_by_row(mean: Any, known: Array, steps: Array) -> Quantity:
-    return _Means(lambda points: np.array([mean(p)[known] for p in points]), steps)
+class _OneAtATime:
+    """A model's own predictions at each point, from its data as they are now."""
+
+    def __init__(self, mean: Any, known: Array, estimate: Array) -> None:
+        self._mean, self._known, self._estimate = mean, known, estimate
+        self._pin = Pin(self, room=2**22 + 64 * len(known) * len(estimate))
+
+    def fingerprint(self) -> Array:
+        return np.asarray(self._mean(self._estimate)[self._known])
+
+    def __call__(self, points: Array) -> Array:
+        self._pin.restore()
+        return np.array([self._mean(point)[self._known] for point in points])
 
 
 def _averaged(
