@@ -5,10 +5,11 @@ each replicate draws one, or none, with the chance that the data give it.
 """
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 from ...common.arrays import Array
 from ...common.streams import Streams
+from ...numerics.linalg import sandwich
 from .autoregression import WildAutoregression
 from .design import orthonormal
 
@@ -18,7 +19,7 @@ _HEIGHTS, _WIDTHS = (16.0, 32.0), (1.5, 3.0, 6.0, 12.0)
 # The prior odds of a slow component, for a mean. They are set so that white noise pays
 # under a tenth in length. Each slow regressor takes away evidence that could refute
 # one, and so lowers the odds by a factor, to keep that price.
-_ODDS, _DISCOUNT, _SLOWEST = 2.0, 0.4, 8
+_ODDS, _DISCOUNT, _SLOWEST = 1.8, 0.4, 8
 # The odds beside random regressors, where blocks are a second safeguard.
 _ODDS_BESIDE_BLOCKS = 0.4
 _COSINES, _SEGMENTS = 32, 256
@@ -66,7 +67,13 @@ class SlowComponent:
         own, absorbed = sums[:, 0] @ self._cosines, sums[:, 2:].T @ self._cosines
         overlap = (self._cosines.T * sums[:, 1]) @ self._cosines - absorbed.T @ absorbed
         df = max(nobs - order - nuisance.shape[1], 1)
-        logs = _log_likelihoods(own, overlap, spectra, errors @ errors, df)
+        # Where volatility changes, noise alone makes the transforms correlated.
+        volatility = np.add.reduceat(errors**2, starts) / lengths
+        volatility = ndimage.uniform_filter1d(volatility, max(segments // 5, 1))
+        excess = np.maximum(volatility / (volatility.mean() + 1e-300), 0.1) - 1
+        shapes = self._cosines - sums[:, 2:] @ absorbed / lengths[:, None]
+        noise = overlap + (shapes.T * (excess * sums[:, 1])) @ shapes
+        logs = _log_likelihoods(own, overlap, noise, spectra, errors @ errors, df)
 
         weights = np.exp(logs - logs.max())
         slow_regressors = max(np.sum(absorbed[:, :_SLOWEST] ** 2) - 1, 0.0)
@@ -87,17 +94,24 @@ class SlowComponent:
 
 
 def _log_likelihoods(
-    transforms: Array, overlap: Array, spectra: Array, total: float, df: int
+    transforms: Array,
+    overlap: Array,
+    noise: Array,
+    spectra: Array,
+    total: float,
+    df: int,
 ) -> Array:
     """Return each spectrum's Gaussian likelihood, with the scale concentrated out.
 
-    ``overlap`` is the transforms' covariance in white noise, and ``total`` the sum of
-    squares at all frequencies.
+    ``overlap`` maps the cosines' weights to the transforms, ``noise`` is their
+    covariance without a slow component, and ``total`` the whole sum of squares.
     """
     values, axes = np.linalg.eigh(overlap)
     sizes, axes = np.sqrt(values[values > 1e-3]), axes[:, values > 1e-3]
     white, loadings = transforms @ axes / sizes, (axes * sizes).T
-    covs = np.eye(len(white)) + (loadings * spectra[:, None]) @ loadings.T
+    covs = (
+        sandwich((axes / sizes).T, noise) + (loadings * spectra[:, None]) @ loadings.T
+    )
     forms = np.linalg.solve(covs, white[None, :, None])[..., 0] @ white
     squares = max(total - white @ white, 0.0) + forms
     return -(np.linalg.slogdet(covs)[1] + df * np.log(squares + 1e-300)) / 2
