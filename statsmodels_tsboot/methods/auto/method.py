@@ -1,4 +1,4 @@
-"""The default method: block resamples and a sieve, which must agree to reject."""
+"""The default method, which chooses its bootstraps from the model's design."""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,20 +25,17 @@ from .dynamic import dynamic_plan
 from .sieve import ResidualSieve, ScoreSieve, SievePlan
 
 _FEWEST_BLOCKS = 5
-# A parameter rests on few blocks if fitting hides this share of its variance. Without
-# regressors to look at, the share is read off a Hessian, which is noisier.
-_FEW_BLOCKS, _FEW_SCORE_BLOCKS = 0.1, 0.4
 # Refitted blocks reproduce what fitting hides, so they need only a small floor.
-_LIGHT_FLOOR = 0.05
+_LIGHT_FLOOR = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(BlockMethod):
     """The default, ``"auto"``. Its rule may improve between releases.
 
-    Standard errors come from circular blocks of rows. A studentized test rejects only
-    if it does so both among those resamples and among series from an autoregression
-    of the residuals. The summary says what was chosen.
+    It draws new errors from an autoregression of the residuals and, where regressors
+    are random, circular blocks of rows too. A studentized test rejects only if both
+    do, and ``bse`` is scaled to agree with it. The summary says what was chosen.
 
     Parameters
     ----------
@@ -95,30 +92,28 @@ class Auto(BlockMethod):
         length, form = self._length, model.residual_form()
         sieve: SievePlan
         if form is None:
-            sieve = ScoreSieve(model, self, length, self.order)
-            is_fixed, is_concentrated = False, sieve.concentration() > _FEW_SCORE_BLOCKS
+            sieve, is_fixed = ScoreSieve(model, self, length, self.order), False
         else:
             design = Design(model, form.design)
             sieve = ResidualSieve(model, self, length, self.order, form, design)
             is_fixed = design.is_fixed
-            is_concentrated = design.concentration(length) > _FEW_BLOCKS
         method = replace(self, order=sieve.process.order)
         steadying = sandwich(model.basis, sieve.nominal), model.nobs / length
+        fits = f"fits to {sieve.description}"
         # Only resampled rows give a J test, or a refit that the sieve does not have.
         needs_blocks = refit not in (None, sieve.refit) or bool(model.excess)
         if is_fixed and not needs_blocks:
-            note = f"The replicates are fits to {sieve.description}."
+            note = f"The replicates are {fits}."
             return IntersectionPlan(method, sieve, None, note, *steadying)
-        # A resample could lose the rows of a dummy, so it may not refit on them.
-        floor = sieve.hidden * (1.0 if is_concentrated else _LIGHT_FLOOR)
+        if sieve.is_concentrated and not (needs_blocks and refit):
+            refit = "linear"  # a resample could lose the rows of a dummy
+        floor = sieve.hidden * (1.0 if sieve.is_concentrated else _LIGHT_FLOOR)
         if model.null is not None:  # resampled rows are the unrestricted fit's
             own = cast(Equations, model.unrestricted).nominal_cov()
             floor *= np.trace(own) / np.trace(sieve.nominal)
-        block_refit = "linear" if is_concentrated else refit
-        block_refit = (refit or block_refit) if needs_blocks else block_refit
-        blocks = RowBlocks(model, method, block_refit, floor, prewhiten=True)
-        fits = f"fits to {sieve.description}"
-        if (is_concentrated or sieve.process.memory > length) and not needs_blocks:
+        blocks = RowBlocks(model, method, refit, floor, prewhiten=True)
+        is_too_short = sieve.is_concentrated or sieve.process.memory > length
+        if is_too_short and not needs_blocks:
             note = describe(fits, BLOCKS)
             return IntersectionPlan(method, sieve, blocks, note, *steadying)
         return IntersectionPlan(

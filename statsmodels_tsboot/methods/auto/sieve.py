@@ -21,6 +21,13 @@ from .few_rows import BorrowedInnovations
 from .slow_component import SlowComponent
 from .studentizer import BlockStudentizer, in_parameters
 
+# A parameter rests on few blocks if fitting hides this share of its variance. Without
+# regressors to look at, the share is read off a Hessian, which is noisier.
+_FEW_BLOCKS, _FEW_SCORE_BLOCKS = 0.1, 0.4
+# The hidden variance is that of equally noisy rows. Where no dummy or trend needs it,
+# only this much is added, which leaves the studentizer robust to unequal ones.
+_SPREAD_OUT = 0.25
+
 
 class SievePlan(Plan):
     """One Newton step on new scores, which for least squares is the exact refit.
@@ -31,6 +38,8 @@ class SievePlan(Plan):
         The covariance of the summed scores, if rows were alike and independent.
     hidden : ndarray
         The part of it that fitting takes out of the blocks' sums.
+    is_concentrated : bool
+        Whether some parameter rests on few blocks, as that of a dummy may.
     description : str
         What the replicates are, for the summary.
     """
@@ -38,6 +47,7 @@ class SievePlan(Plan):
     model: Equations
     uses_residuals = True
     process: WildAutoregression
+    is_concentrated: bool
     description: str
 
     def __init__(
@@ -55,11 +65,6 @@ class SievePlan(Plan):
     @abstractmethod
     def _steps(self, streams: Streams) -> tuple[Array, Array]:
         """Return the replicates' steps and their covariances."""
-
-    def concentration(self) -> float:
-        """Return the largest share of any combination's variance that is hidden."""
-        whitener = symmetric_roots(self.nominal)[1]
-        return float(np.linalg.eigvalsh(sandwich(whitener, self.hidden))[-1])
 
     def cost(self, studentize: bool) -> int:
         width = self.model.scores.shape[1]
@@ -103,6 +108,9 @@ class ResidualSieve(SievePlan):
         self._cells = blocks.cells(self._design)
         information = self._cells.transpose(0, 2, 1) @ blocks.cells(self._regressors)
         super().__init__(model, method, length, information)
+        self.is_concentrated = design.concentration(length) > _FEW_BLOCKS
+        if not self.is_concentrated:
+            self.hidden *= _SPREAD_OUT
         series = form.residual[:, None] / scale
         self._variance = np.sum(series**2) / (model.nobs - len(self.nominal))
         self._precision = np.linalg.pinv(gram(self._design), hermitian=True)
@@ -215,6 +223,8 @@ class ScoreSieve(SievePlan):
     ) -> None:
         starts = BlockStudentizer(model.nobs, length).starts
         super().__init__(model, method, length, model.block_information(starts))
+        shares = sandwich(symmetric_roots(self.nominal)[1], self.hidden)
+        self.is_concentrated = np.linalg.eigvalsh(shares)[-1] > _FEW_SCORE_BLOCKS
         self._colour, whitener = symmetric_roots(gram(model.scores))
         series = (model.scores - model.scores.mean(axis=0)) @ whitener.T
         self._root = symmetric_roots(self.nominal)[0]
