@@ -106,11 +106,10 @@ APPLIED = {
     "Early break in counts, level": (interrupted, 120, 0.2, 2, True),
     "Late break in counts, slope": (interrupted, 120, 0.85, 3, True),
     "Mean, slow component 0.95, size 0.3": (slow_component, 200, 0.95, 0.3, False),
+    "Mean, slow component 0.95, size 0.2": (slow_component, 200, 0.95, 0.2, False),
     "Mean, slow component 0.9, size 0.5": (slow_component, 200, 0.9, 0.5, False),
     "Mean, slow component 0.98, size 0.3": (slow_component, 500, 0.98, 0.3, False),
     "Trend, slow component 0.95, size 0.3": (slow_component, 200, 0.95, 0.3, True),
-    "Mean of white noise": (white_noise, 200, False),
-    "Trend in white noise": (white_noise, 200, True),
     "High leverage": (high_leverage, 150),
 }  # fmt: skip
 

@@ -3,11 +3,18 @@
 import designs
 import numpy as np
 import pandas as pd
+from applied_designs import white_noise
 from harness import Study, markdown
 
 import statsmodels_tsboot  # noqa: F401
 
 REPS = 199
+INDEPENDENT = {
+    "Slope, homoskedastic": lambda rng: designs.kbb_paper(rng, 256, 0.0, False),
+    "Slope, heteroskedastic": lambda rng: designs.kbb_paper(rng, 256, 0.0, True),
+    "Mean": lambda rng: white_noise(rng, 256, with_trend=False),
+    "Trend": lambda rng: white_noise(rng, 256, with_trend=True),
+}
 
 
 def score(rng, fit, position, truth, reps=REPS):
@@ -20,8 +27,8 @@ def kbb_trial(rng, **cell):
     return score(rng, *designs.kbb_paper(rng, **cell))
 
 
-def independent_trial(rng, **cell):
-    return score(rng, *designs.kbb_paper(rng, 256, 0.0, **cell), reps=999)
+def independent_trial(rng, design):
+    return score(rng, *INDEPENDENT[design](rng), reps=999)
 
 
 def wbdd_trial(rng, **cell):
@@ -48,11 +55,17 @@ def measure(samples, by):
     """Return coverage in percent, and the median length over the infeasible one's."""
     groups = samples.groupby(by, sort=False)
     length = groups["radius"].median() / groups["error"].quantile(0.95)
-    return pd.DataFrame({"coverage": 100 * groups["covers"].mean(), "length": length})
+    longest = groups["radius"].quantile(0.95) / groups["error"].quantile(0.95)
+    coverage = 100 * groups["covers"].mean()
+    return pd.DataFrame({"coverage": coverage, "length": length, "longest": longest})
 
 
 def cells(figures):
     return figures.apply(lambda row: f"{row.coverage:.1f} ({row.length:.2f})", axis=1)
+
+
+def with_longest(figures):
+    return cells(figures).str[:-1] + figures["longest"].map(", {:.1f})".format)
 
 
 def extremes(figures):
@@ -60,12 +73,12 @@ def extremes(figures):
     return (
         f"Coverage runs from {coverage.min():.1f}% to {coverage.max():.1f}%, and "
         f"misses 95% by {(coverage - 95).abs().mean():.2f} points on average. The "
-        f"largest relative length is {figures['length'].max():.2f}."
+        f"largest median length is {figures['length'].max():.2f}."
     )
 
 
 def by_rho(figures, names):
-    table = cells(figures).unstack("rho").rename(columns="rho = {:g}".format)
+    table = with_longest(figures).unstack("rho").rename(columns="rho = {:g}".format)
     return f"{markdown(table.rename_axis(names).fillna(''))}\n\n{extremes(figures)}"
 
 
@@ -75,9 +88,9 @@ def name_errors(samples):
 
 
 def publish_independent(study):
-    kinds = [{"heteroskedastic": False}, {"heteroskedastic": True}]
-    figures = measure(name_errors(study.simulate(independent_trial, kinds)), "errors")
-    table = cells(figures).rename("`auto`").rename_axis("Errors").to_frame()
+    kinds = [{"design": design} for design in INDEPENDENT]
+    figures = measure(study.simulate(independent_trial, kinds), "design")
+    table = with_longest(figures).rename("`auto`").rename_axis("Design").to_frame()
     study.publish("coverage.md", "auto-independent", markdown(table))
 
 
@@ -97,7 +110,9 @@ if __name__ == "__main__":
     samples = study.simulate(further_trial, [{"design": d} for d in designs.FURTHER])
     figures = measure(samples, "design")
     sizes = [designs.FURTHER[design][1] for design in figures.index]
-    table = pd.DataFrame({"T": sizes, "`auto`": cells(figures)}).rename_axis("Design")
+    table = pd.DataFrame({"T": sizes, "`auto`": with_longest(figures)}).rename_axis(
+        "Design"
+    )
     study.publish(
         "coverage.md", "auto-further", f"{markdown(table)}\n\n{extremes(figures)}"
     )
