@@ -15,6 +15,7 @@ from .methods.base import Method
 from .models import adapt
 from .models.equations.base import Equations
 from .models.fits import is_statsmodels
+from .models.optimum import warn_of_few_rows
 from .numerics.linalg import sandwich
 from .results.absorbed import with_absorbed
 from .results.bootstrap_results import BootstrapResults
@@ -137,6 +138,7 @@ def cov_hac(
     estimator = HAC(kernel, "andrews" if bandwidth is None else bandwidth, prewhite)
     use_correction = switch(use_correction, "use_correction")
     model = cast(Equations, adapt(fit, time, absorbs=False))
+    warn_of_few_rows(model)
     model.diagnose()
     meat, used = estimator.estimate(model.scores, model.natural_directions())
     cov = sandwich(model.basis, meat)

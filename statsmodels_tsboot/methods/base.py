@@ -63,6 +63,8 @@ class Plan(ABC):
         Whether replicates are made from residuals, which an imposed null changes.
     scales_errors : bool
         Whether standard errors are scaled to agree with the 95% intervals.
+    borrows_errors : bool
+        Whether rows that a parameter has fitted get their errors from other rows.
     notes : tuple of str
         Sentences for the summary.
     results_kind : str
@@ -75,6 +77,7 @@ class Plan(ABC):
     can_studentize = True
     uses_residuals = False
     scales_errors = False
+    borrows_errors = False
     notes: tuple[str, ...] = ()
     results_kind = "BootstrapResults"
 

@@ -72,6 +72,23 @@ class FitInfo:
         return values[: len(values) - self.leads][-self.nobs :]
 
 
+class FewRowsNote(str):
+    """A warning that a parameter rests on few rows, for methods that miss that.
+
+    Attributes
+    ----------
+    is_single : bool
+        Whether it is one row, and so whatever the order of the rows.
+    """
+
+    is_single: bool
+
+    def __new__(cls, message: str, is_single: bool = True) -> "FewRowsNote":
+        note = super().__new__(cls, message)
+        note.is_single = is_single
+        return note
+
+
 class Refitter(ABC):
     """Re-estimates one model under the draws of one weighting.
 

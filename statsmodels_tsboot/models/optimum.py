@@ -3,12 +3,17 @@
 from typing import Any
 
 import numpy as np
+from statsmodels.tsa.statespace.tools import diff
 
 from ..common.arrays import Array
 from ..common.errors import warn
-from .base import FitInfo
+from .base import Estimator, FewRowsNote, FitInfo
 from .checks import check_root
 from .equations.base import Equations
+
+# An event is up to this many rows that hold this share of a parameter's information.
+_LONGEST_EVENT, _EVENT_SHARE = 10, 0.85
+_MOST_WINDOWS = 500
 
 
 def check_optimum(model: Equations, leftover: Array, limit: float = 1.0) -> None:
@@ -62,21 +67,40 @@ def check_separation(model: Equations, leftover: Array) -> None:
 def check_leverage(
     design: Array, weights: Array | float, basis: Array, names: tuple[str, ...]
 ) -> tuple[str, ...]:
-    """Warn of rows that have a parameter to themselves, and so no residual.
+    """Note the parameters that a few adjacent rows have to themselves.
 
     ``design`` is the regressors times ``basis``, orthonormal under the ``weights``.
     """
-    alone = np.abs(np.einsum("tk,tk->t", design, design) * weights - 1) < 1e-8
-    if not alone.any():
+    leverage = np.einsum("tk,tk->t", design, design) * weights
+    alone = np.abs(leverage - 1) < 1e-8
+    if alone.any():
+        steps = design[alone].T / np.linalg.norm(design[alone], axis=1)
+        rows = "a single row, which it fits exactly"
+    else:
+        steps, rows = _event_steps(design, weights, leverage), "a few adjacent rows"
+    if not steps.size:
         return ()
-    steps = design[alone].T / np.linalg.norm(design[alone], axis=1)
     message = (
-        f"The estimate of {_names_along(steps, basis, names)} rests on a single row, "
-        "which it fits exactly. Weighting or resampling rows cannot see that row's "
-        "error, so its standard error is too small. The others are not affected."
+        f"The estimate of {_names_along(steps, basis, names)} rests on {rows}. "
+        "Weighting or resampling rows cannot see the error that they share, so its "
+        "standard error is too small. The others are not affected."
     )
-    warn(message)
-    return (message,)
+    return (FewRowsNote(message, is_single=bool(alone.any())),)
+
+
+def _event_steps(design: Array, weights: Array | float, leverage: Array) -> Array:
+    """Return the unit steps whose information lies in one short window of rows."""
+    length = min(_LONGEST_EVENT, len(design) // 10)
+    totals = np.convolve(leverage, np.ones(max(length, 1)), "valid")
+    firsts = np.flatnonzero(totals > _EVENT_SHARE)
+    if not 0 < len(firsts) <= _MOST_WINDOWS or length < 2:
+        return design[:0].T
+    rows = firsts[:, None] + np.arange(length)
+    roots = np.sqrt(np.broadcast_to(np.abs(weights), len(design))[rows])
+    _, values, axes = np.linalg.svd(
+        design[rows] * roots[..., None], full_matrices=False
+    )
+    return axes[np.abs(values[:, 0] ** 2 - 1) < 1 - _EVENT_SHARE, 0].T
 
 
 def check_regressors(model: Any) -> tuple[str, ...]:
@@ -89,6 +113,10 @@ def check_regressors(model: Any) -> tuple[str, ...]:
     ):
         return ()
     exog = exog.astype(float)
+    if getattr(model, "state_error", False) and not model.simple_differencing:
+        # A step in an integrated model is a dummy for one of its changes.
+        seasons = model.k_seasonal_diff, max(model.seasonal_periods, 1)
+        exog = diff(exog, model.k_diff, *seasons)
     norms = np.linalg.norm(exog, axis=0)
     if not (norms.size and np.isfinite(norms).all() and norms.all()):
         return ()
@@ -107,3 +135,13 @@ def _names_along(steps: Array, basis: Array, names: tuple[str, ...]) -> str:
     shares = ((basis @ steps) ** 2).sum(axis=1)
     shares /= np.maximum((basis**2).sum(axis=1), np.finfo(float).tiny)
     return ", ".join(np.array(names)[shares >= 0.5 * shares.max()])
+
+
+def warn_of_few_rows(model: Estimator) -> tuple[str, ...]:
+    """Issue, and return, the warnings that ``check_leverage`` left among the notes."""
+    is_mended = getattr(model, "pools_rows", False)
+    advice = " Method 'auto' takes that error from the other rows." * is_mended
+    found = tuple(f"{n}{advice}" for n in model.notes if isinstance(n, FewRowsNote))
+    for message in found:
+        warn(message)
+    return found

@@ -8,6 +8,7 @@ from ..inference.intervals import STUDENTIZED
 from ..methods import check_supported
 from ..methods.base import Method, Plan
 from ..models.base import Estimator, Refit
+from ..models.optimum import warn_of_few_rows
 from .estimates import KINDS
 from .record import Record
 
@@ -36,6 +37,8 @@ def run_plan(
     model = plan.model
     is_profile = interval == "profile" and getattr(plan.method, "omega", "") == "null"
     warnings = model.diagnose_profile() if is_profile else model.diagnose()
+    if not plan.borrows_errors:
+        warnings = (*warn_of_few_rows(model), *warnings)
     if interval in STUDENTIZED:
         plan.check_studentized()
     run = Run(plan, settings, studentize=interval is None or interval in STUDENTIZED)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 from ..engine.run import Run
 from ..methods.base import Method
-from ..models.base import Refit
+from ..models.base import FewRowsNote, Refit
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,8 @@ class Record:
             if getattr(requested, field.name, None) is None
             and getattr(plan.method, field.name) is not None
         )
+        # Those about a few rows come in ``notes``, if this method needs them.
+        own = [note for note in plan.model.notes if not isinstance(note, FewRowsNote)]
         return cls(
             title=origin.title,
             response=origin.response,
@@ -58,7 +60,7 @@ class Record:
             reps=run.settings.reps,
             seed=run.settings.seed,
             counts=run.counts,
-            notes=(*plan.notes, *plan.model.notes, *notes),
+            notes=(*plan.notes, *own, *notes),
         )
 
     def settings(self) -> list[tuple[str, str]]:

@@ -46,6 +46,7 @@ class IntersectionPlan(Plan):
         self.first, self.second = first, second
         self._nominal, self._n_blocks, self._note = nominal, n_blocks, note
         self.can_studentize = first.can_studentize
+        self.borrows_errors = first.borrows_errors or (second or first).borrows_errors
         self.uses_residuals = first.uses_residuals or (second or first).uses_residuals
         self.notes = (note, *first.notes)
 

@@ -29,7 +29,6 @@ from .few_rows import BorrowedInnovations
 _WHITENESS_LEVEL = 0.05
 _HIGH_LEVERAGE = 0.2
 _SERIES = "fits to series that the model regenerates from its residuals"
-_SLOW = f"Refits of this model are slow, so the replicates are {BLOCKS}."
 
 
 def dynamic_plan(method: BlockMethod, model: DynamicModel, refit: Refit | None) -> Plan:
@@ -40,9 +39,6 @@ def dynamic_plan(method: BlockMethod, model: DynamicModel, refit: Refit | None) 
     nominal = sandwich(equations.basis, equations.nominal_cov())
     steadying = nominal, model.nobs / length
     hidden = equations.hidden_cov(np.arange(0, model.nobs, length))
-    if not model.has_quick_paths:
-        rows = RowBlocks(model, method, refit, hidden)
-        return IntersectionPlan(method, rows, None, _SLOW, *steadying)
     is_wrong = whiteness_pvalue(model.innovations) < _WHITENESS_LEVEL
     series = _RegeneratedSeries(model, method, None if is_wrong else refit)
     if is_wrong and (refit is not None or not series.rests_on_few_rows):
@@ -107,7 +103,8 @@ class _RegeneratedSeries(PathPlan):
         process = _Rescaled(residuals, leverage, int(method.block_length or 1))
         truth = refitter.limit(residuals[None])
         super().__init__(model, method, refitter, process, truth, gram)
-        self.rests_on_few_rows, self.notes = bool(leverage.max() > _HIGH_LEVERAGE), ()
+        self.rests_on_few_rows = bool(leverage.max() > _HIGH_LEVERAGE)
+        self.notes, self.borrows_errors = (), True
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
         batch = super().simulate(streams, studentize)

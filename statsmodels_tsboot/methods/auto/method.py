@@ -75,8 +75,9 @@ class Auto(BlockMethod):
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
         if model.has_shocks:
             return shocks_plan(self, model, refit)
-        if model.is_dynamic and self.order is None:
-            return dynamic_plan(self, cast(DynamicModel, model), refit)
+        dynamic = cast(DynamicModel, model)
+        if model.is_dynamic and dynamic.has_quick_paths and self.order is None:
+            return dynamic_plan(self, dynamic, refit)
         if model.has_equations:
             return self.resolve(model)._plan_equations(cast(Equations, model), refit)
         if self.order is not None:

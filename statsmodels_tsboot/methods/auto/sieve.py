@@ -59,7 +59,7 @@ class SievePlan(Plan):
             BlockStudentizer(model.nobs, length),
             information,
         )
-        self.nominal = model.nominal_cov()
+        self.nominal, self.borrows_errors = model.nominal_cov(), model.pools_rows
         self.hidden = self._blocks.hidden(information, self.nominal)
 
     @abstractmethod

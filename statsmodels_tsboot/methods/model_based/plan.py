@@ -50,6 +50,8 @@ class PathPlan(Plan):
         self.truth, self.meat = truth, meat
         self.refit, self.can_studentize = refitter.refit, refitter.can_studentize
         self.notes = refitter.notes
+        is_drawn = getattr(method, "innovations", None) in ("iid", "gaussian")
+        self.borrows_errors = is_drawn and getattr(method, "on", None) != "data"
 
     def cost(self, studentize: bool) -> int:
         return max(self.refitter.cost, self.process.cost(len(self.refitter.series)))

@@ -94,6 +94,10 @@ class VARAdapter(LinearDynamicModel):
         shared = information[:, :: self._width, :: self._width]
         return np.kron(invert_definite(shared), np.eye(self._width))
 
+    @property
+    def pools_rows(self) -> bool:
+        return True
+
     def nominal_cov(self) -> Array:
         correlations = gram(self._errors) / self.regression.df_resid
         return np.kron(np.eye(self._design.shape[1]), correlations)

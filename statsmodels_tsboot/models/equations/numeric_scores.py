@@ -145,6 +145,10 @@ class ScoreModel(Equations):
             columns.append((before - after) / (2 * DIFFERENCE))
         return np.stack(columns, axis=-1)
 
+    @property
+    def pools_rows(self) -> bool:
+        return self.is_symmetric
+
     def nominal_cov(self) -> Array:
         cov = super().nominal_cov()
         if not self.is_symmetric:

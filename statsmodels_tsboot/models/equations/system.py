@@ -134,6 +134,11 @@ class EquationSystem(Estimator):
         columns = (self.row_information(rows, np.full_like(rows, j)) for j in rows)
         return np.stack([np.add.reduceat(c, starts) for c in columns], axis=-1)
 
+    @property
+    def pools_rows(self) -> bool:
+        """Whether ``nominal_cov`` takes the rows to be alike."""
+        return self.residual_form() is not None
+
     def nominal_cov(self) -> Array:
         """Return the covariance of the summed scores, for independent rows.
 

@@ -65,6 +65,8 @@ class Periods(Equations):
         self.is_symmetric, self.is_linear = rows.is_symmetric, rows.is_linear
         self.is_batched = rows.is_batched
         self.has_j_test, self.excess = rows.has_j_test, rows.excess
+        # Adjacent rows of a panel need not be close in time.
+        rows.notes = tuple(n for n in rows.notes if getattr(n, "is_single", True))
         self.notes = rows.notes
 
     @cached_property

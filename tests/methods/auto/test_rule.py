@@ -16,7 +16,7 @@ from statsmodels_tsboot.methods.auto.studentizer import BlockStudentizer
 from statsmodels_tsboot.models import adapt
 from tests.support import ar1, assert_cov_close, ols_fit, regression_data
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(unit root|single row)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*unit root")
 TIME = np.arange(100.0)
 
 
@@ -170,6 +170,9 @@ def test_an_event_takes_its_error_from_the_other_rows(model, rows):
     boot = fit.bootstrap(reps=399, rng=0)
     for error in (boot.bse[place], boot.spread[place]):
         assert 0.7 < error / fit.bse[place] < 1.5
+    if model != "arima" or rows == 1:
+        with pytest.warns(tsb.BootstrapWarning, match="rests on .* Method 'auto'"):
+            fit.bootstrap("dwb", reps=9, rng=0)
 
 
 def test_a_slow_component_is_found_and_paid_for():

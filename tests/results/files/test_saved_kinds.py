@@ -1,4 +1,4 @@
-"""Every kind of results survives saving, and files of version 1 open for ever."""
+"""Every kind of results survives saving, and files of every version open for ever."""
 
 import json
 
@@ -11,7 +11,7 @@ from tests.results import kinds
 from tests.support import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
-VERSION_1 = sorted((DATA / "version-1").glob("*.tsboot"))
+KEPT = sorted(DATA.glob("version-*/*.tsboot"))
 
 
 @pytest.mark.parametrize("name", sorted({*kinds.KINDS, *METHODS}))
@@ -25,8 +25,8 @@ def test_every_kind_and_method_survives(name, tmp_path):
     kinds.assert_numbers_kept(loaded, kinds.numbers(boot))
 
 
-@pytest.mark.parametrize("path", VERSION_1, ids=lambda path: path.stem)
-def test_files_of_version_1_give_their_numbers(path):
+@pytest.mark.parametrize("path", KEPT, ids=lambda p: f"{p.parent.name}/{p.stem}")
+def test_files_of_every_version_give_their_numbers(path):
     loaded, expected = tsb.load(path), json.loads(path.with_suffix(".json").read_text())
     assert loaded._saved_as == expected["class"]
     assert (loaded.method.name, loaded.seed) == (expected["method"], expected["seed"])
@@ -40,4 +40,4 @@ def test_every_public_class_of_results_has_a_kept_file():
     public = [
         kind for kind in KINDS.values() if getattr(tsb, kind.__name__, None) is kind
     ]
-    assert set(public) == {type(tsb.load(path)) for path in VERSION_1}
+    assert set(public) == {type(tsb.load(path)) for path in KEPT}
