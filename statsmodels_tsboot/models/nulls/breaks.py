@@ -4,17 +4,22 @@ import math
 from abc import abstractmethod
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, ndimage
 
-from ...common.arrays import Array
+from ...common.arrays import Array, standardize
 from ...numerics.autoregression import (
     Autoregression,
     criterion_values,
     highest_order,
+    lagged,
     propagate,
 )
 from ...numerics.linalg import gram, sandwich, symmetric_roots
-from ...numerics.nested_regressions import triangular_factor
+from ...numerics.nested_regressions import (
+    least_squares,
+    missing_lags,
+    triangular_factor,
+)
 from ..equations.system import EquationSystem
 from ..regression.series_refits import Regression
 from .base import NullModel
@@ -48,16 +53,21 @@ class NoBreak(NullModel):
         """Compute the sample's statistics, and fit the process of its errors."""
         profiles, adjusted, scores = self._search(errors[None])
         self.profile, self.statistic = profiles[0], float(profiles.max())
-        self._ratio = _long_run_ratio(scores)[0]
-        nobs, width = errors.shape
+        self._ratio = self._variance_ratio(scores)[0]
+        self._fit_errors(errors, adjusted[0])
+
+    def _fit_errors(self, errors: Array, adjusted: Array) -> None:
+        """Fit an autoregression, whose order those after the break decide."""
+        (nobs, width), sizes = errors.shape, _local_sizes(adjusted)
         highest = min(math.ceil(nobs ** (1 / 3)), highest_order(nobs, width))
         rule = "aic" if width == 1 else "bic"
-        order = int(criterion_values(adjusted[0], rule, highest).argmin())
-        coefs = Autoregression.fit(errors, order, "ols").coefs
+        order = int(criterion_values(adjusted / sizes, rule, highest).argmin())
+        coefs = Autoregression.fit(errors / sizes, order, "ols").coefs
         self._matrices = coefs.reshape(order, width, width)
-        self.innovations = errors.copy()
-        for lag, matrix in enumerate(self._matrices, start=1):
-            self.innovations[lag:] -= errors[:-lag] @ matrix
+        self.innovations = errors - _past(errors, order) @ coefs
+
+    def _errors_from(self, shocks: Array) -> Array:
+        return propagate(self._matrices, shocks)
 
     @abstractmethod
     def _search(self, errors: Array) -> tuple[Array, Array, Array]:
@@ -79,16 +89,31 @@ class NoBreak(NullModel):
         return np.cumsum(products, axis=-3, out=products)
 
     def statistics(self, shocks: Array) -> Array:
-        profiles, _, scores = self._search(propagate(self._matrices, shocks))
-        return profiles.max(axis=1) * self._ratio / _long_run_ratio(scores)
+        profiles, _, scores = self._search(self._errors_from(shocks))
+        return profiles.max(axis=1) * self._ratio / self._variance_ratio(scores)
+
+    def _variance_ratio(self, scores: Array) -> Array:
+        return _long_run_ratio(scores)
+
+
+def _local_sizes(errors: Array) -> Array:
+    """Return the errors' size near each row, so that a calm stretch counts in full."""
+    squares = (standardize(errors) ** 2).mean(axis=1, keepdims=True)
+    span = max(len(errors) // 5, 20)
+    return np.sqrt(ndimage.uniform_filter1d(squares, span, axis=0) + 0.05)
+
+
+def _past(errors: Array, order: int) -> Array:
+    """Return the lags of every row, with zeros before the sample."""
+    return lagged(np.pad(errors, ((order, 0), (0, 0))), order)
 
 
 def _long_run_ratio(scores: Array) -> Array:
     """Return the mean of ``(1 + r) / (1 - r)`` over the scores' autocorrelations r."""
-    level, lagged = gram(scores), scores[:, 1:].transpose(0, 2, 1) @ scores[:, :-1]
-    lagged, width = (lagged + lagged.transpose(0, 2, 1)) / 2, scores.shape[2]
+    level, first = gram(scores), scores[:, 1:].transpose(0, 2, 1) @ scores[:, :-1]
+    first, width = (first + first.transpose(0, 2, 1)) / 2, scores.shape[2]
     level += _RIDGE * np.einsum("bjj->b", level)[:, None, None] * np.eye(width)
-    return np.einsum("bjj->b", np.linalg.solve(level - lagged, level + lagged)) / width
+    return np.einsum("bjj->b", np.linalg.solve(level - first, level + first)) / width
 
 
 def free_steps(basis: Array, tested: Array) -> Array:
@@ -148,6 +173,45 @@ class RegressionBreak(NoBreak):
         else:
             self._shared = self._design(regression.exog.T[None])
         self._fit(self._errors)
+
+    def _fit_errors(self, errors: Array, adjusted: Array) -> None:
+        """With own lags, regress the errors on the regressors and on their own past.
+
+        Those lags have taken part of any autocorrelation. An autoregression of the
+        errors alone would count that part twice, and make the series too persistent.
+        """
+        if self._shared:
+            return super()._fit_errors(errors, adjusted)
+        own, sizes = self._regression, _local_sizes(adjusted)
+        exog, width = own.scaled((own.exog @ own.basis).T).T, errors.shape[1]
+        order = missing_lags(adjusted / sizes, exog / sizes, adjusted / sizes)
+        design = _past(errors, order)
+        if order:  # with the other regressors' last values, for a common factor
+            fixed = own.scaled(np.delete(own.exog, own.lags.columns, axis=1).T).T
+            design = np.hstack([design, exog, np.vstack([fixed[:1], fixed[:-1]])])
+        coefs = least_squares(errors / sizes, design / sizes)
+        self.innovations, self.extra_lags = errors - design @ coefs, order
+        # One autoregression of the changes in the series and in their errors.
+        plain = own.lags.autoregression(own.coefs)
+        matrices = np.zeros((max(len(plain), order), 2, width, 2, width))
+        matrices[: len(plain), 0, :, 0] = plain
+        if order:
+            of_series = (
+                own.lags.weights @ own.basis @ coefs[order * width :][: exog.shape[1]]
+            )
+            matrices[: len(plain), 0] += of_series[:, :, None]
+            matrices[:order, 1] = coefs[: order * width].reshape(order, width, 1, width)
+        self._matrices = matrices.reshape(-1, 2 * width, 2 * width)
+
+    def _errors_from(self, shocks: Array) -> Array:
+        if self._shared:
+            return super()._errors_from(shocks)
+        changes = propagate(self._matrices, np.tile(shocks - self.innovations, 2))
+        return self._errors + changes[..., shocks.shape[2] :]
+
+    def _variance_ratio(self, scores: Array) -> Array:
+        # What own lags leave of any autocorrelation is far from an AR(1).
+        return _long_run_ratio(scores) if self._shared else np.ones(len(scores))
 
     def _design(self, exog: Array) -> tuple[Array, Array, Array]:
         """Return orthonormal regressors, the tested ones, and a break's information."""

@@ -45,7 +45,7 @@ class BreakTestResults(NullTestResults):
         self.df = model.df
 
     def _details(self) -> str:
-        return f", df={self.df}, date={self.date}"
+        return f", df={self.df}, date={self.date}{super()._details()}"
 
     def plot(self, alpha: float = 0.05, *, ax: Any = None) -> Any:
         """Plot the Wald statistic by date, with the critical value of its maximum.

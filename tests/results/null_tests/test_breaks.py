@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from matplotlib import pyplot
-from scipy import stats
+from scipy import signal, stats
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
@@ -74,6 +74,20 @@ def test_replicates_regenerate_the_lags():
         path.append(fit.params @ [1, path[-1]] + error)
     expected = break_test(sm.tsa.AutoReg(np.array(path), 1).fit()).statistics
     np.testing.assert_allclose(null._search(errors[None, :, None])[0][0], expected)
+
+
+def test_the_null_of_an_autoregression_gets_the_lag_that_it_lacks():
+    series = signal.lfilter(
+        [1], [1, -1.2, 0.5], np.random.default_rng(2).normal(size=2000)
+    )
+    own = adapt(sm.tsa.AutoReg(series, 1).fit()).regression
+    null = RegressionBreak(own, np.arange(2), np.array([0]), 0.15)
+    shocks = null.innovations[None].copy()
+    shocks[0, 100] += 1
+    lagged = null._regenerated(null._errors_from(shocks))[0, 1] - own.exog[:, 1]
+    expected = signal.lfilter([1], [1, -1.2, 0.5], np.eye(10)[0])
+    assert null.extra_lags > 0
+    np.testing.assert_allclose(lagged[101:111], expected, atol=0.08)
 
 
 def test_a_logit_has_raos_statistic(macro):
