@@ -1,9 +1,10 @@
 """The VAR from which the series of local projections are simulated."""
 
 import numpy as np
+from scipy import stats
 
 from ...common.arrays import Array
-from ...numerics.autoregression import lagged, largest_root, propagate
+from ...numerics.autoregression import lagged, largest_root, largest_roots, propagate
 from ...numerics.linalg import gram
 from ...numerics.nested_regressions import least_squares, missing_lags
 from ..dynamic.var import check_innovations
@@ -12,6 +13,7 @@ from .base import regression_weights
 
 # The simulation that only measures the bias is the same in every run.
 _SEED, _MOST_PATHS, _ENTRIES = 20210701, 100, 2**21
+_DRIFT_LEVEL = 0.01
 
 
 class SimulatingVAR:
@@ -33,6 +35,7 @@ class SimulatingVAR:
         exog = np.hstack([fixed[lags:], lagged(series, lags)])
         self.order = lags + missing_lags(series[lags:], exog, series[: len(exog)])
         self._series, self._fixed = series, fixed[self.order :]
+        self._deviations = series - fixed @ least_squares(series, fixed)
         endog, past = series[self.order :], lagged(series, self.order)
         exog = np.hstack([self._fixed, past])
         coefs, self.width = least_squares(endog, exog), exog.shape[1]
@@ -45,12 +48,28 @@ class SimulatingVAR:
             self._recursion = self._with_slopes(self._corrected(slopes))
 
     def _with_slopes(self, slopes: Array) -> Recursion:
-        rest = self._series[self.order :] - lagged(self._series, self.order) @ slopes
-        rest -= self._fixed @ least_squares(rest, self._fixed)
+        """Let the series move about their fitted trend, unless they clearly drift.
+
+        At a unit root, a constant that is mere noise would add a drift, and that hides
+        much of the projections' bias.
+        """
+        rest, fitted = (
+            values[self.order :] - lagged(values, self.order) @ slopes
+            for values in (self._deviations, self._series)
+        )
+        fitted -= self._fixed @ least_squares(fitted, self._fixed)
+        gain = np.linalg.slogdet(gram(rest))[1] - np.linalg.slogdet(gram(fitted))[1]
+        terms = max(self._fixed.shape[1] * rest.shape[1], 1)
+        if len(rest) * gain > stats.chi2.isf(_DRIFT_LEVEL, terms):
+            rest = fitted
         return Recursion(slopes.reshape(self.order, *[rest.shape[1]] * 2), rest)
 
     def _corrected(self, slopes: Array) -> Array:
-        """Subtract as much of the simulated bias as leaves no root above one."""
+        """Subtract the simulated bias, and raise the roots by one standard error.
+
+        No root is taken above one. The projections' bias grows quickly with the root,
+        so too low a root costs much more coverage than too high a one adds.
+        """
         if self.root >= 1:
             return slopes
         rows, fixed = len(self.residuals), self._fixed
@@ -67,7 +86,11 @@ class SimulatingVAR:
         estimates = regression_weights(past) @ present.transpose(0, 2, 1)
         bias = estimates.mean(axis=0) - slopes
         trials = (slopes - share * bias for share in np.linspace(1, 0, 21))
-        return next(trial for trial in trials if largest_root(trial) <= 1)
+        slopes = next(trial for trial in trials if largest_root(trial) <= 1)
+        width, root = slopes.shape[1], largest_root(slopes)
+        error = largest_roots(estimates.reshape(2 * size, -1, width, width)).std()
+        factor = min(root + error, 1.0) / max(root, error)
+        return slopes * factor ** (1 + np.arange(len(slopes)) // width)[:, None]
 
     def paths(self, shocks: Array) -> Array:
         """Return the series of each stack of innovations: replicates, series, rows."""

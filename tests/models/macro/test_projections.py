@@ -62,8 +62,17 @@ def test_the_var_is_corrected_for_bias():
     series = ar1(np.random.default_rng(0), 0.8, 100, 1)
     var = SimulatingVAR(series, np.ones((100, 1)), 1)
     assert var.order == 1
-    expected = var.root + (1 + 3 * var.root) / 100  # Kendall's approximation
-    assert var._recursion.matrices.item() == pytest.approx(expected, abs=0.012)
+    bias, error = (1 + 3 * var.root) / 100, np.sqrt((1 - var.root**2) / 100)
+    expected = var.root + bias + error  # Kendall's approximations
+    assert var._recursion.matrices.item() == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("drift", [0, 0.5])
+def test_the_var_drifts_only_if_the_series_does(drift):
+    series = (drift + np.random.default_rng(0).standard_normal((200, 1))).cumsum(axis=0)
+    var = SimulatingVAR(series, np.ones((200, 1)), 1)
+    still = var.paths(np.zeros((1, *var.residuals.shape)))[0, 0]
+    assert np.diff(still).mean() == pytest.approx(drift, abs=0.2 * drift + 0.01)
 
 
 def test_the_impact_response_has_whites_error():

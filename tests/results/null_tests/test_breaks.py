@@ -85,9 +85,10 @@ def test_the_null_of_an_autoregression_gets_the_lag_that_it_lacks():
     shocks = null.innovations[None].copy()
     shocks[0, 100] += 1
     lagged = null._regenerated(null._errors_from(shocks))[0, 1] - own.exog[:, 1]
-    expected = signal.lfilter([1], [1, -1.2, 0.5], np.eye(10)[0])
+    slopes = sm.tsa.AutoReg(series, 1 + null.extra_lags).fit().params[1:]
+    expected = signal.lfilter([1], np.append(1, -slopes), np.eye(10)[0])
     assert null.extra_lags > 0
-    np.testing.assert_allclose(lagged[101:111], expected, atol=0.08)
+    np.testing.assert_allclose(lagged[101:111], expected, atol=0.02)
 
 
 def test_a_logit_has_raos_statistic(macro):
