@@ -160,3 +160,12 @@ def test_both_reach_workers():
 def test_mistakes_in_an_adapter_are_named(fit, message):
     with pytest.raises(ValueError, match=message):
         tsb.bootstrap(fit)
+
+
+def test_a_dummy_for_one_row_is_not_mistaken_for_collinearity():
+    line = Line()
+    line.x = np.column_stack([line.x, np.arange(120) == 50])
+    line.coef = np.linalg.lstsq(line.x, line.y)[0]
+    line.y[50] = line.x[50] @ line.coef  # its score is exactly zero
+    ratio = tsb.bootstrap(line, **RUN).bse[-1] / sm.OLS(line.y, line.x).fit().bse[-1]
+    assert 0.7 < ratio < 1.5

@@ -78,6 +78,12 @@ def white_noise(rng, nobs, with_trend):
     return slow_component(rng, nobs, 0.0, 0.0, with_trend)
 
 
+def year_dummies(rng, nobs):
+    """The difference between two years' means, in months with a dummy for each year."""
+    dummies = np.eye(nobs // 12)[np.arange(nobs) // 12]
+    return slope_of(gaussian_ar(rng, 0.6, nobs), dummies[:, 1:])
+
+
 def high_leverage(rng, nobs):
     """A lognormal regressor, with errors that grow with it."""
     regressor = np.exp(gaussian_ar(rng, 0.5, nobs))
@@ -110,6 +116,7 @@ APPLIED = {
     "Mean, slow component 0.9, size 0.5": (slow_component, 200, 0.9, 0.5, False),
     "Mean, slow component 0.98, size 0.3": (slow_component, 500, 0.98, 0.3, False),
     "Trend, slow component 0.95, size 0.3": (slow_component, 200, 0.95, 0.3, True),
+    "A dummy for each year": (year_dummies, 120),
     "High leverage": (high_leverage, 150),
 }  # fmt: skip
 

@@ -22,6 +22,7 @@ from .intervals import (
 from .quantities import Composed, Identity, Quantity
 
 _FEWEST_TAIL_REPLICATES = 5
+Z_95 = float(special.ndtri(0.975))
 
 
 class Source(Protocol):
@@ -117,7 +118,7 @@ class Distribution:
         if self.error_rule is None:
             return self.spread
         lower, upper = hull(self.rules(self.error_rule), 0.05, "two-sided").T
-        implied = (upper - lower) / (2 * special.ndtri(0.975))
+        implied = (upper - lower) / (2 * Z_95)
         is_usable = np.isfinite(implied) & (implied > 0) & ~self.is_fixed
         return np.where(is_usable, implied, self.spread)
 

@@ -58,7 +58,26 @@ def wald(distribution: Distribution, null: Array, interval: str) -> Wald:
             share = (df - 1) / (df - 1 + pivot.n_blocks / _BLOCKS_A_RESTRICTION)
             cov, covs = (_shrunk(x, nominal, share) for x in (cov, covs))
         tests.append(studentized_wald(gap, cov, errors, covs))
-    return max(tests, key=lambda test: test.pvalue)
+    test = max(tests, key=lambda test: test.pvalue)
+    return (
+        test
+        if distribution.error_rule is None
+        else _scaled(test, gap / distribution.sd)
+    )
+
+
+def _scaled(test: Wald, tvalues: Array) -> Wald:
+    """Put a test on the scale of ``bse``, where chi-squared tables agree with it at 5%.
+
+    The statistic for one restriction is then the square of its t-value.
+    """
+    if test.df > 1:
+        factor = stats.chi2.isf(0.05, test.df) / test.critical_value(0.05)
+    else:
+        factor = tvalues[0] ** 2 / test.statistic if test.statistic else 1.0
+    if test.replicates is None or not 0 < factor < np.inf:
+        return test
+    return Wald(float(factor * test.statistic), test.df, factor * test.replicates)
 
 
 def _shrunk(covs: Array, nominal: Array, share: float) -> Array:

@@ -93,7 +93,7 @@ def without_bias(
     process = WildAutoregression(series, fitted)
     if order == 0 or nobs * (1 - process.root) > _AMPLE_ROWS * (width + 1):
         return process
-    reps = int(np.clip(_CALIBRATION_ENTRIES // nobs, 16 if nobs < 2**15 else 4, 128))
+    reps = _calibration_size(nobs)
     ceiling = max(process.root, 1 - 1 / nobs)
     for _ in range(_CORRECTIONS):
         shocks = process.shocks(Streams(CALIBRATION_SEED, 0, reps, nobs))
@@ -102,3 +102,23 @@ def without_bias(
         coefs = stationary(process.coefs - excess, ceiling)
         process = WildAutoregression(series, coefs)
     return process
+
+
+def order_beyond_fit(
+    series: Array, order: int, residuals_of: Callable[[Array], Array], width: int
+) -> int:
+    """Choose again, up to ``order``, less the autocorrelation that fitting creates.
+
+    A dummy for each year makes the months of a year offset one another. An
+    autoregression that copied that would find too little variance in a year's mean.
+    """
+    nobs, process = len(series), without_bias(series, 1, residuals_of, width)
+    streams = Streams(CALIBRATION_SEED, 0, _calibration_size(nobs), nobs)
+    pooled = residuals_of(process.paths(process.shocks(streams))).reshape(-1, 1)
+    penalties = 2 * np.arange(order + 1)
+    created = (criterion_values(pooled, "aic", order) - penalties) * nobs / len(pooled)
+    return 1 + int((criterion_values(series, "aic", order) - created)[1:].argmin())
+
+
+def _calibration_size(nobs: int) -> int:
+    return int(np.clip(_CALIBRATION_ENTRIES // nobs, 16 if nobs < 2**15 else 4, 128))

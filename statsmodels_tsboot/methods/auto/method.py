@@ -102,7 +102,7 @@ class Auto(BlockMethod):
         steadying = sandwich(model.basis, sieve.nominal), model.nobs / length
         fits = f"fits to {sieve.description}"
         # Only resampled rows give a J test, or a refit that the sieve does not have.
-        needs_blocks = refit not in (None, sieve.refit) or bool(model.excess)
+        needs_blocks = refit not in (None, sieve.refit) or model.needs_resampled_rows
         if is_fixed and not needs_blocks:
             note = f"The replicates are {fits}."
             return IntersectionPlan(method, sieve, None, note, *steadying)

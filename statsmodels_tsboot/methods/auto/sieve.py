@@ -14,10 +14,15 @@ from ...numerics.autoregression import criterion_values
 from ...numerics.linalg import gram, invert_scaled, matvec, sandwich, symmetric_roots
 from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife
-from .autoregression import WildAutoregression, choose_order, without_bias
+from .autoregression import (
+    WildAutoregression,
+    choose_order,
+    order_beyond_fit,
+    without_bias,
+)
 from .design import Design
 from .feedback import Feedback, RegressorDynamics, may_respond
-from .few_rows import BorrowedInnovations
+from .few_rows import BorrowedInnovations, turbulence
 from .slow_component import SlowComponent
 from .studentizer import BlockStudentizer, in_parameters
 
@@ -119,10 +124,15 @@ class ResidualSieve(SievePlan):
         may_move = is_least_squares and may_respond(design)
         dynamics = RegressorDynamics(design) if may_move else None
         has_lag = dynamics is not None and dynamics.holds_last(series[:, 0])
+        is_chosen = order is None
         order = choose_order(series, order, lowest=0 if has_lag else 1)
+        if is_chosen and self.is_concentrated and order > 1:
+            order = order_beyond_fit(series, order, self._residuals, len(self.nominal))
         self.process = without_bias(series, order, self._residuals, len(self.nominal))
         innovations = self.process.innovations
-        self._borrowed = BorrowedInnovations(innovations, *self._shares())
+        leverage, shares = self._shares()
+        sizes = turbulence(series[:, 0], self._design, leverage)
+        self._borrowed = BorrowedInnovations(innovations, leverage, shares, sizes)
         self.slow = self.feedback = None
         lags = () if dynamics is None else dynamics.responsive_lags(innovations[:, 0])
         if dynamics is not None and len(lags):

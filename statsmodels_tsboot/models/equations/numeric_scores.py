@@ -19,6 +19,8 @@ from .base import Equations
 
 # Differences are taken over this share of a standard error.
 DIFFERENCE = 2e-3
+# Scores with less variance than this, for their information, are not a likelihood's.
+_PLAUSIBLE = 0.2
 
 
 class ScoreModel(Equations):
@@ -78,7 +80,12 @@ class ScoreModel(Equations):
         norms[norms == 0] = 1.0
         _, values, right = np.linalg.svd(scores / norms, full_matrices=False)
         if values[-1] <= 1e-8 * values[0]:
-            raise collinear_error(self.origin, directions @ (right[-1] / norms) / units)
+            # A dummy for one row has no scores either, but it does move the terms.
+            flat = directions @ (right[-1] / norms)
+            flat /= np.abs(flat / units).max()
+            moved = np.linalg.norm(self.probe(self.params + flat) - base)
+            if not moved > 1e-4 * np.linalg.norm(base) / np.sqrt(self.nobs):
+                raise collinear_error(self.origin, flat / units)
         return directions @ right.T / np.maximum(values / values[0], 1e-4)
 
     def _unit(self, j: int, base: Array) -> float:
@@ -154,10 +161,11 @@ class ScoreModel(Equations):
         if not self.is_symmetric:
             return cov
         # A likelihood's scores have its information, the identity, as their covariance.
-        # Directions far below the typical one have lost their scores to the fit.
+        # Directions below the typical one may have lost their scores to the fit.
         values, axes = np.linalg.eigh(cov)
         typical = np.median(values)
-        return axes * np.where(values < 0.3 * typical, typical, values) @ axes.T
+        typical = 1.0 if _PLAUSIBLE < typical < 1 else typical
+        return axes * np.maximum(values, typical) @ axes.T
 
     def evaluation_cost(self) -> int:
         return 4 * self.nobs * len(self.params)

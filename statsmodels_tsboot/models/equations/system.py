@@ -135,6 +135,11 @@ class EquationSystem(Estimator):
         return np.stack([np.add.reduceat(c, starts) for c in columns], axis=-1)
 
     @property
+    def needs_resampled_rows(self) -> bool:
+        """Whether replicates must come from the rows, as a J statistic does."""
+        return bool(self.excess)
+
+    @property
     def pools_rows(self) -> bool:
         """Whether ``nominal_cov`` takes the rows to be alike."""
         return self.residual_form() is not None

@@ -13,7 +13,7 @@ from ...common.errors import UnsupportedError
 from ...common.options import probability, switch
 from ...common.pinning import Pin
 from ...engine.settings import check_room
-from ...inference.distribution import Distribution
+from ...inference.distribution import Z_95, Distribution
 from ...inference.intervals import alternative_name, interval_name
 from ...inference.quantities import Linear, Quantity, Smooth
 from ...models.checks import check_kept_data
@@ -35,7 +35,7 @@ class PredictionResults:
     predicted_mean, predicted : ndarray
         The fit's own predictions. Models of several outcomes have a column each.
     se_mean, se : ndarray
-        The standard deviation of the replicates' predictions.
+        Their standard errors, defined as ``bse`` is.
     row_labels : Index
     """
 
@@ -51,9 +51,17 @@ class PredictionResults:
         self._distribution, self._link, self._exists = distribution, link, exists
         self._interval, self.row_labels = interval, rows
         mean = self._mean(distribution.estimate)
-        spread = self._mean(distribution.replicates[distribution.kept]).std(0, ddof=1)
         self.predicted_mean = self.predicted = self._shaped(mean)
-        self.se_mean = self.se = self._shaped(spread * ~distribution.is_fixed)
+        self.se_mean = self.se = self._shaped(self._errors())
+
+    def _errors(self) -> Array:
+        own = self._distribution
+        if self._link is None:
+            return own.sd
+        if own.error_rule is None:
+            return self._mean(own.replicates[own.kept]).std(0, ddof=1) * ~own.is_fixed
+        lower, upper = (self._mean(own.estimate + z * own.sd) for z in (-Z_95, Z_95))
+        return np.abs(upper - lower) / (2 * Z_95)
 
     def _mean(self, values: Array) -> Array:
         if self._link is None:
@@ -113,7 +121,11 @@ class PredictionResults:
             self._rule(interval),
             alternative_name(alternative),
         )
-        return ratio(self.predicted - value, self.se), self._shaped(pvalues)
+        own, tvalues = self._distribution, ratio(self.predicted - value, self.se)
+        if own.error_rule is not None and self._link is not None:
+            # The test is made on the index, so only that t-value agrees with it.
+            tvalues = self._shaped(ratio(own.estimate - self._link(null), own.sd))
+        return tvalues, self._shaped(pvalues)
 
     def summary_frame(
         self, alpha: float = 0.05, interval: str | None = None

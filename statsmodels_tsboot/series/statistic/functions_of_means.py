@@ -16,8 +16,6 @@ from .user_function import SeriesFunction
 
 _PROBES = 3
 _MOST_COLUMNS = 8  # for which the products of all pairs are tried
-# Studentizing calls the function once for each moment of each replicate.
-_FEW_COLUMNS, _FEW_ROWS = 4, 20_000
 
 
 class OfMeans:
@@ -54,12 +52,14 @@ class OfMeans:
         tolerance = 1e-6 * change + 1e-13 * np.abs(self._function.estimate)
         return bool((np.abs(ours - own) <= tolerance).all())
 
-    def has_slopes(self) -> bool:
-        """Tell whether every value moves with the means, unlike a sign or a count."""
-        table = self.table.values
-        nudge = 1e-4 * table.std(axis=0) * np.cos(np.arange(table.shape[1]))
-        centre = table.mean(axis=0)
-        return bool((self(centre + nudge) != self(centre - nudge)).all())
+    def is_one_mean(self) -> bool:
+        """Tell whether this is the mean of one series, up to its origin and unit."""
+        if self.table.values.shape[1] > 1:
+            return False
+        moves = np.outer([-3, 0, 3], self.table.values.std(axis=0))
+        with silenced():
+            low, middle, high = map(self, moves)
+        return bool((np.abs(low + high - 2 * middle) < 1e-9 * np.abs(high - low)).all())
 
 
 class OfSecondMoments(OfMeans):
@@ -93,12 +93,3 @@ def as_function_of_means(function: SeriesFunction, sample: Sample) -> OfMeans | 
             except np.linalg.LinAlgError:
                 continue
     return None
-
-
-def as_studentized(function: SeriesFunction, sample: Sample) -> OfMeans | None:
-    """The same, if the statistic also has derivatives that are quick to take."""
-    if len(sample.columns) > _FEW_COLUMNS or sample.nobs > _FEW_ROWS:
-        return None
-    smooth = as_function_of_means(function, sample)
-    with silenced():
-        return smooth if smooth is not None and smooth.has_slopes() else None

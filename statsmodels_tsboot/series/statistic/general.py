@@ -23,8 +23,9 @@ from ...results.bootstrap_results import BootstrapResults
 from ..running import flag_ties, is_auto, run_statistic
 from ..sample import Sample, beside_lags, read_sample
 from ..series_refits import FunctionRefitter
-from .functions_of_means import as_function_of_means, as_studentized
+from .functions_of_means import as_function_of_means
 from .means import Means
+from .smooth import with_influence
 from .user_function import SeriesFunction
 from .window_size import WindowSize
 
@@ -175,10 +176,12 @@ def bootstrap_statistic(
     function = SeriesFunction(func, whole, switch(vectorized, "vectorized"), varies)
     if not lags and varies.all() and _is_column_mean(func, sample, vectorized):
         return _run_means(sample, method, settings, interval)
-    if not method.draws_whole_rows:
-        smooth = as_function_of_means(function, table)
-    else:
-        smooth = as_studentized(function, table) if is_auto(method) else None
+    model = Statistic(function, sample, table, lags)
+    tries_means = is_auto(method) or not method.draws_whole_rows
+    smooth = as_function_of_means(function, table) if tries_means else None
+    if smooth is not None and method.draws_whole_rows and not smooth.is_one_mean():
+        studentized = with_influence(model.origin, function, table.values, smooth)
+        return run_statistic(studentized or model, method, settings, interval)
     if smooth is not None:
         moments = range(len(smooth.table.columns))  # only their function must vary
         means = _run_means(smooth.table, method, settings, interval, moments)
@@ -189,7 +192,6 @@ def bootstrap_statistic(
                 origin.labels, title=origin.title, response=origin.response
             )
         )
-    model = Statistic(function, sample, table, lags)
     _check_takes_any_function(method, model)
     return run_statistic(model, method, settings, interval)
 

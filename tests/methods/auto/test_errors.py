@@ -86,3 +86,34 @@ def test_a_mean_is_the_same_however_it_is_written():
 def test_only_smooth_statistics_are_studentized(func, interval):
     series = ar1(np.random.default_rng(0), 0.5, 200)
     assert tsb.bootstrap_statistic(series, func, reps=99, rng=0).interval == interval
+
+
+def test_a_smooth_statistic_keeps_its_own_values_as_replicates(macro):
+    def statistics(frame):
+        return frame.corr().to_numpy() * [[frame["infl"].var()], [1.0]]
+
+    data = macro[["infl", "unemp"]]
+    boot = tsb.bootstrap_statistic(data, statistics, reps=99, rng=0)
+    length = boot.method.block_length
+    blocks = tsb.bootstrap_statistic(
+        data, statistics, "cbb", block_length=length, reps=99, rng=0
+    )
+    assert boot.interval == "symmetric-t" and boot.replicates.equals(blocks.replicates)
+    assert (boot.bse / blocks.bse).iloc[:3].between(0.9, 3).all()
+
+
+@pytest.mark.parametrize("name", ["ols", "logit"])
+def test_predictions_and_wald_tests_agree_with_the_errors(name):
+    boot = tsb.bootstrap(FITS[name](), reps=199, rng=0)
+    prediction = boot.get_prediction()
+    np.testing.assert_allclose(
+        np.ptp(prediction.conf_int(), axis=1), 2 * Z * prediction.se
+    )
+    tvalues, pvalues = prediction.t_test(np.median(prediction.predicted))
+    np.testing.assert_array_equal(np.abs(tvalues) > Z, pvalues <= 0.05)
+    assert boot.wald_test("gdp = 0").statistic == pytest.approx(
+        boot.tvalues["gdp"] ** 2
+    )
+    assert boot.wald_test(np.eye(2)).critical_value() == pytest.approx(
+        stats.chi2.isf(0.05, 2)
+    )
