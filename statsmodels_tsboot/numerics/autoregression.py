@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import signal
+from scipy import linalg, signal
 
 from ..common.arrays import Array, standardize
 from .linalg import gram
@@ -20,6 +20,9 @@ CRITERIA = ("aic", "bic")
 ESTIMATORS = ("yule-walker", "ols")
 _CHUNK_ENTRIES = 64
 _LONGEST_BURN_IN = 500
+_CACHED_ENTRIES, _MOST_SQUARINGS = 2**16, 12
+# One series advances by this many rows with each product, if there are enough to do.
+_SPAN, _FEWEST_ROWS, _MOST_DOUBLINGS = 32, 512, 6
 
 
 def lagged(series: Array, order: int) -> Array:
@@ -90,10 +93,48 @@ def inverse_lag_roots(matrices: Array) -> Array:
     size, order, width = matrices.shape[:3]
     roots = np.full((size, order * width), np.nan, complex)
     known = np.isfinite(matrices).all(axis=(1, 2, 3))
-    companion = np.tile(np.eye(order * width, k=width), (known.sum(), 1, 1))
-    companion[:, :, :width] = matrices[known].reshape(-1, order * width, width)
-    roots[known] = np.linalg.eigvals(companion)
+    roots[known] = np.linalg.eigvals(_companions(matrices[known]))
     return roots
+
+
+def _companions(matrices: Array) -> Array:
+    size, order, width = matrices.shape[:3]
+    companions = np.tile(np.eye(order * width, k=width), (size, 1, 1))
+    companions[:, :, :width] = matrices.reshape(size, order * width, width)
+    return companions
+
+
+def root_bounds(matrices: Array) -> Array:
+    """Return numbers on the same side of one as ``largest_roots``.
+
+    A power of the companion matrix has a norm of at least that power of the largest
+    root, and a trace of at most ``size`` times it. A few squarings settle all but the
+    roots that are very near the circle, far more quickly than eigenvalues do.
+    """
+    size = matrices.shape[1] * matrices.shape[2]
+    bounds, group = (
+        np.full(len(matrices), np.nan),
+        _CACHED_ENTRIES // (size + 1) ** 2 + 1,
+    )
+    for first in range(0, len(matrices) if size > 2 else 0, group):
+        powers = _companions(matrices[first : first + group])
+        pending = first + np.arange(len(powers))
+        for _ in range(_MOST_SQUARINGS):
+            with np.errstate(all="ignore"):
+                powers = powers @ powers
+                norms = np.einsum("bij,bij->b", powers, powers)
+                traces = np.abs(np.einsum("bjj->b", powers)) / size
+            is_inside = norms < 0.9
+            is_outside = traces > 1.1 + 1e-8 * np.sqrt(norms)
+            is_open = ~(is_inside | is_outside)
+            if not is_open.all():
+                bounds[pending[is_inside]], bounds[pending[is_outside]] = 0.0, np.inf
+                powers, pending = powers[is_open], pending[is_open]
+            if not pending.size:
+                break
+    is_open = np.isnan(bounds)
+    bounds[is_open] = largest_roots(matrices[is_open])
+    return bounds
 
 
 def largest_roots(matrices: Array) -> Array:
@@ -123,12 +164,51 @@ def recurse(coefs: Array, states: Array, shocks: Array) -> Array:
         return shocks
     if coefs.shape[1] > 1:
         return _recurse_in_chunks(coefs, states, shocks)
-    order, slopes = len(coefs), coefs[:, 0]
-    carried = np.append(slopes, np.zeros(order))[np.add.outer(*[range(order)] * 2)]
+    if shocks.shape[1] >= _FEWEST_ROWS and len(coefs) <= 4 and not states.any():
+        paths = _filter_by_products(coefs[:, 0], shocks[..., 0])
+        if paths is not None:
+            return paths[..., None]
+    slopes = coefs[:, 0]
     filtered = signal.lfilter(
-        [1.0], np.append(1.0, -slopes), shocks[..., 0], zi=states @ carried
+        [1.0],
+        np.append(1.0, -slopes),
+        shocks[..., 0],
+        zi=states @ linalg.hankel(slopes),
     )
     return filtered[0][..., None]
+
+
+def _filter_by_products(slopes: Array, shocks: Array) -> Array | None:
+    """Run one series' recursion from zero on all stretches of ``_SPAN`` rows at once.
+
+    A stretch depends on its shocks and on the rows that end the one before. Those come
+    from a scan, which is short if shocks die out soon. If not, this returns None.
+    """
+    order, (size, length) = len(slopes), shocks.shape
+    impulse = np.eye(1, _SPAN)[0]
+    responses = signal.lfilter([1.0], np.append(1.0, -slopes), impulse)
+    of_shocks, carried = linalg.toeplitz(impulse, responses), linalg.hankel(slopes)
+    to_state = np.ascontiguousarray(of_shocks[:, : -order - 1 : -1])
+    powers = [carried @ to_state[:order]]
+    while not (largest := np.abs(powers[-1]).max()) < 1e-18:
+        if len(powers) > _MOST_DOUBLINGS or not largest < 100:
+            return None
+        powers.append(powers[-1] @ powers[-1])
+    group = min(_CACHED_ENTRIES // length + 1, size)
+    paths = np.empty((size, length + -length % _SPAN))
+    buffer = np.zeros((group, paths.shape[1]))
+    for first in range(0, size, group):
+        part = shocks[first : first + group]
+        buffer[: len(part), :length], buffer[:, length:] = part, 0.0
+        stretches = buffer[: len(part)].reshape(-1, _SPAN)
+        states = (stretches @ to_state).reshape(len(part), -1, order)
+        for j, power in enumerate(powers[:-1]):
+            moved = np.dot(states.reshape(-1, order), power).reshape(states.shape)
+            states[:, 2**j :] += moved[:, : -(2**j)]
+        entering = np.dot(states.reshape(-1, order), carried).reshape(states.shape)
+        stretches.reshape(len(part), -1, _SPAN)[:, 1:, :order] += entering[:, :-1]
+        np.matmul(stretches, of_shocks, paths[first : first + group].reshape(-1, _SPAN))
+    return paths[:, :length]
 
 
 def propagate(matrices: Array, shocks: Array) -> Array:

@@ -1,12 +1,15 @@
 """Linear algebra on stacks of small matrices, where some may be singular."""
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..common.arrays import Array
 
 # Callers scale their matrices to be near the identity, so one bound serves all.
 _LARGEST_INVERSE = 1e9
 _CACHED_ENTRIES = 2**21
+# Beyond this size, one matrix is work enough for a call to LAPACK or BLAS of its own.
+_SMALL = 20
 
 
 def invert_definite(matrices: Array) -> Array:
@@ -15,7 +18,9 @@ def invert_definite(matrices: Array) -> Array:
     LAPACK's Cholesky raises for the whole stack when one matrix fails, so this is
     Gauss-Jordan elimination with the stack along the fast axis.
     """
-    work = np.moveaxis(matrices, 0, -1).copy()
+    if matrices.shape[-1] > _SMALL:
+        return _invert_each(matrices)
+    work = matrices.transpose(1, 2, 0).copy()
     usable = np.ones(len(matrices), dtype=bool)
     with np.errstate(all="ignore"):
         for j in range(len(work)):
@@ -29,7 +34,18 @@ def invert_definite(matrices: Array) -> Array:
             work[j] = row
         usable &= np.einsum("jjb->b", work) < _LARGEST_INVERSE
     work[..., ~usable] = np.nan
-    return np.ascontiguousarray(np.moveaxis(work, -1, 0))
+    return np.ascontiguousarray(work.transpose(2, 0, 1))
+
+
+def _invert_each(matrices: Array) -> Array:
+    inverses = np.full(matrices.shape, np.nan)
+    for matrix, inverse in zip(matrices, inverses, strict=True):
+        factor, failed = lapack.dpotrf(matrix.T, lower=True)
+        if not failed and factor.diagonal().min() > _LARGEST_INVERSE**-0.5:
+            root = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+            np.matmul(root.T, root, out=inverse)
+    inverses[~(np.einsum("bjj->b", inverses) < _LARGEST_INVERSE)] = np.nan
+    return inverses
 
 
 def invert_general(matrices: Array) -> Array:
@@ -57,6 +73,11 @@ def sandwich(bread: Array, meat: Array) -> Array:
     return bread @ meat @ np.swapaxes(bread, -1, -2)
 
 
+def sandwich_diagonal(bread: Array, meat: Array) -> Array:
+    """Return the diagonal of ``sandwich`` without forming the rest."""
+    return np.einsum("...ij,...ij->...i", bread @ meat, bread)
+
+
 def pair_positions(size: int) -> Array:
     """Map each entry of a symmetric matrix to its place in the packed triangle."""
     first, second = np.triu_indices(size)
@@ -73,17 +94,32 @@ class WeightedGram:
         self._first, self._second = np.triu_indices(design.shape[1])
         self._positions = pair_positions(design.shape[1])
         self._chunk = max(1, _CACHED_ENTRIES // len(self._first))
-        self._leading = self._products(0)
+        # Where the products of many columns cannot be kept, doing without is quicker.
+        self._is_direct = design.shape[1] > _SMALL and len(design) > self._chunk
+        self._leading = design[:0] if self._is_direct else self._products(0)
 
     def _products(self, start: int) -> Array:
         rows = self._design[start : start + self._chunk]
         return rows[:, self._first] * rows[:, self._second]
 
+    def _direct(self, weights: Array) -> Array:
+        used = np.flatnonzero(weights)
+        rows, weights = self._design.take(used, axis=0), weights[used, None]
+        if (weights < 0).any():
+            return rows.T @ (rows * weights)
+        rows *= np.sqrt(weights)
+        return rows.T @ rows
+
     def __call__(self, weights: Array) -> Array:
+        if self._is_direct:
+            grams = np.empty((len(weights), *self._positions.shape))
+            for own, row in zip(grams, weights, strict=True):
+                own[:] = self._direct(row)
+            return grams
         packed = weights[:, : self._chunk] @ self._leading
         for start in range(self._chunk, len(self._design), self._chunk):
             packed += weights[:, start : start + self._chunk] @ self._products(start)
-        return packed[:, self._positions]
+        return packed.take(self._positions, axis=1)
 
 
 def invert_scaled(matrices: Array) -> Array:
