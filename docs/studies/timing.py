@@ -2,8 +2,13 @@
 
 import os
 import platform
+import resource
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from importlib.metadata import version
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +26,25 @@ def best_time(work, repeats=5):
         work()
         times.append(time.process_time() - start)
     return min(times)
+
+
+def first_call(build, work, imports=()):
+    """Return the CPU time of ``work(build())`` in a new process, and its peak bytes.
+
+    Only ``work`` is timed. The memory is the whole process's.
+    """
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_first_call, build, work, imports).result()
+
+
+def _first_call(build, work, imports):
+    for name in imports:
+        import_module(name)
+    threadpool_limits(1)
+    fit = build()
+    elapsed = best_time(lambda: work(fit), 1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return elapsed, peak * (1 if sys.platform == "darwin" else 1024)
 
 
 def regression_data(nobs, columns, rho=0.5, seed=0):
@@ -53,3 +77,8 @@ def print_table(headings, rows):
 def milliseconds(seconds):
     """Format a time."""
     return f"{1000 * seconds:,.{1 if seconds < 0.1 else 0}f} ms"
+
+
+def seconds(elapsed):
+    """Format a time that may be long."""
+    return milliseconds(elapsed) if elapsed < 1 else f"{elapsed:.1f} s"

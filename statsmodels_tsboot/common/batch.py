@@ -1,7 +1,7 @@
 """What a bootstrap produces: batches of replicates, and pivots made from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,7 +17,8 @@ class Batch:
     params : ndarray
         The estimates. A failed replicate is a row of NaN.
     cov : ndarray or None
-        Each replicate's own covariance estimate, when studentizing.
+        Each replicate's own covariance estimate, when studentizing. In a
+        ``marginal`` batch it is only the diagonal.
     flags : dict of ndarray
         Boolean marks that the summary counts, such as ``"singular"``. A flag says
         why a replicate failed, or what is odd about one that was kept.
@@ -34,6 +35,11 @@ class Batch:
     def failed(self) -> Array:
         """Mark the replicates that have no estimate."""
         return ~finite_rows(self.params)
+
+    def marginal(self) -> "Batch":
+        """Keep only the variances, which is all that a summary needs."""
+        assert self.cov is not None
+        return replace(self, cov=variances(self.cov).copy())
 
     @classmethod
     def concatenate(cls, batches: Sequence["Batch"]) -> "Batch":
@@ -63,7 +69,7 @@ class Pivot:
     centre : ndarray
         The true value in the bootstrap population.
     replicate_covs : ndarray
-        The covariance estimate that studentizes each replicate.
+        The covariance estimate that studentizes each replicate, or its diagonal.
     nominal : ndarray, optional
         A covariance with little noise. Joint tests shrink the others towards its
         shape, the more so the fewer ``n_blocks`` there are for each restriction.
@@ -75,6 +81,11 @@ class Pivot:
     replicate_covs: Array
     nominal: Array | None = None
     n_blocks: float = np.inf
+
+
+def variances(covs: Array) -> Array:
+    """Return the diagonals of a stack of covariances, unless that is all there is."""
+    return covs if covs.ndim == 2 else np.einsum("bjj->bj", covs)
 
 
 def j_extras(replicates: Array, statistic: float, df: int) -> dict[str, Array]:

@@ -6,10 +6,14 @@ from contextlib import closing
 from functools import partial
 from typing import TypeAlias
 
+import numpy as np
+
+from ..common.arrays import Array
 from ..common.batch import Batch
+from ..common.memory import keep_freed_pages
 from ..common.streams import Streams, stream_size
 from .progress import Progress
-from .settings import Settings
+from .settings import Settings, check_memory
 from .workers import count_workers, on_workers
 
 Simulate: TypeAlias = Callable[[Streams], Batch]
@@ -49,13 +53,43 @@ def simulate_all(simulate: Simulate, cost: int, nobs: int, settings: Settings) -
     else:
         batches = (work(rows) for rows in _split(reps, size))
     delay = {None: _QUIET_SECONDS, True: 0.0, False: math.inf}[settings.progress]
-    done = []
+    joined = _Joined(reps)
     # Closing the batches stops the workers, wherever an interrupt has struck.
     with Progress(reps, delay) as progress, closing(batches):
         for batch in batches:
-            done.append(batch)
+            joined.append(batch)
             progress.advance(len(batch.params))
-    return Batch.concatenate(done)
+    return joined.batch
+
+
+class _Joined:
+    """A run's arrays, which the first batch sizes and each batch is copied into."""
+
+    batch: Batch
+
+    def __init__(self, reps: int) -> None:
+        self._reps, self._filled = reps, 0
+
+    def append(self, part: Batch) -> None:
+        if not self._filled:
+            others = (part.cov, *part.flags.values(), *part.extras.values())
+            stored = sum(x.nbytes for x in others if x is not None) / len(part.params)
+            check_memory(self._reps, part.params.shape[1], stored / 8)
+        whole = self.batch if self._filled else Batch(part.params[:0])
+        cov = None if part.cov is None else self._put(whole.cov, part.cov)
+        flags, extras = (
+            {key: self._put(old.get(key), rows) for key, rows in new.items()}
+            for old, new in ((whole.flags, part.flags), (whole.extras, part.extras))
+        )
+        self.batch = Batch(self._put(whole.params, part.params), cov, flags, extras)
+        self._filled += len(part.params)
+
+    def _put(self, whole: Array | None, rows: Array) -> Array:
+        if whole is None or not self._filled:
+            whole = np.empty((self._reps, *rows.shape[1:]), rows.dtype)
+        whole = whole.astype(np.result_type(whole, rows), copy=False)
+        whole[self._filled : self._filled + len(rows)] = rows
+        return whole
 
 
 def _split(reps: int, size: int) -> list[range]:
@@ -69,6 +103,7 @@ def _task_size(reps: int, size: int, workers: int) -> int:
 
 
 def _compute(simulate: Simulate, seed: int, nobs: int, size: int, rows: range) -> Batch:
+    keep_freed_pages()  # here, since workers need it too
     return Batch.concatenate(
         [
             simulate(Streams(seed, first, min(first + size, rows.stop), nobs))

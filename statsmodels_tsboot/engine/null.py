@@ -24,7 +24,7 @@ class NullRun:
 
     @cached_property
     def pivots(self) -> tuple[Pivot, ...]:
-        pairs = zip(self._run.pivots, self._restricted.pivots, strict=True)
+        pairs = zip(self._run.marginal_pivots, self._restricted.pivots, strict=True)
         return tuple(replace(null, cov=own.cov) for own, null in pairs)
 
     @property
@@ -47,4 +47,6 @@ def null_run(
         return run  # rows shifted to obey the null give the very same errors
     model = plan.model.under_null(matrix, values)
     settings = replace(run.settings, progress=False)
-    return NullRun(run, Run(plan.method.plan(model, plan.refit), settings, studentize))
+    return NullRun(
+        run, Run(plan.method.plan(model, plan.refit), settings, studentize, whole=True)
+    )

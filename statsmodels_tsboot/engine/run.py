@@ -9,17 +9,20 @@ from ..common.arrays import Array
 from ..common.batch import Batch, Pivot
 from ..common.errors import warn
 from ..methods.base import Plan
-from .batches import simulate_all
+from .batches import Simulate, simulate_all
 from .settings import Settings, check_memory
 
 _TOLERATED_FAILURES = 0.01
+# Covariances of more parameters than this, and more numbers in all, wait until needed.
+_FEW_PARAMETERS, _KEPT_ENTRIES = 12, 2**22
 
 
 class Run:
     """The replicates of a plan.
 
     What was not asked for at first, studentizing or the jackknife, is computed on
-    first use from the same seed.
+    first use from the same seed. So are a wide model's covariances, of which only the
+    variances are kept, unless the run is to be ``whole``.
 
     Attributes
     ----------
@@ -29,23 +32,31 @@ class Run:
 
     error_rule: str | None = None
 
-    def __init__(self, plan: Plan, settings: Settings, studentize: bool) -> None:
-        self.plan, self.settings = plan, settings
-        self.batch = self._simulate(studentize and plan.can_studentize)
+    def __init__(
+        self, plan: Plan, settings: Settings, studentize: bool, whole: bool = False
+    ) -> None:
+        self.plan, self.settings, width = plan, settings, len(plan.model.params)
+        is_wide = width > _FEW_PARAMETERS and settings.reps * width**2 > _KEPT_ENTRIES
+        self._is_wide = is_wide and not whole
+        self.batch = self._simulate(studentize and plan.can_studentize, self._is_wide)
         fallback = plan.fallback() if self._fails_often() else None
         if fallback is not None:
             self.plan = fallback
-            self.batch = self._simulate(studentize and fallback.can_studentize)
+            self.batch = self._simulate(
+                studentize and fallback.can_studentize, self._is_wide
+            )
         self._check_failures()
         self.plan.model.pin()
 
-    def _simulate(self, studentize: bool) -> Batch:
+    def _simulate(self, studentize: bool, marginal: bool) -> Batch:
         plan, width = self.plan, len(self.plan.model.params)
-        check_memory(self.settings.reps, width * (width + 1 if studentize else 1))
-        simulate = partial(plan.simulate, studentize=studentize)
-        batch = simulate_all(
-            simulate, plan.cost(studentize), plan.model.nobs, self.settings
-        )
+        stored = (width if marginal else width**2) if studentize else 0
+        check_memory(self.settings.reps, width, stored)
+        simulate: Simulate = partial(plan.simulate, studentize=studentize)
+        if studentize and marginal:
+            simulate = plan.simulate_marginal
+        cost = max(plan.cost(studentize), width**2 * studentize)
+        batch = simulate_all(simulate, cost, plan.model.nobs, self.settings)
         batch.params[batch.failed] = np.nan
         return replace(batch, flags=batch.flags | plan.model.flag(batch.params))
 
@@ -87,12 +98,24 @@ class Run:
     @cached_property
     def pivots(self) -> tuple[Pivot, ...]:
         """The studentized pivots, with a row for every replicate."""
+        return self._pivots(marginal=False)
+
+    @cached_property
+    def marginal_pivots(self) -> tuple[Pivot, ...]:
+        """The same for one parameter at a time: replicates may have only variances."""
+        return self._pivots(marginal=True) if self._is_wide else self.pivots
+
+    def _pivots(self, marginal: bool) -> tuple[Pivot, ...]:
         self.plan.check_studentized()
         self.plan.model.restore()
         batch = self.batch
-        if batch.cov is None:
-            batch = self._simulate(studentize=True)
+        if batch.cov is None or (batch.cov.ndim == 2 and not marginal):
+            batch = self._simulate(True, marginal)
             self._check_repeated(batch)
+            if self.batch.cov is not None:
+                batch = self.batch = replace(
+                    self.batch, cov=batch.cov, extras=batch.extras
+                )
         return self.plan.pivots(batch)
 
     def _check_repeated(self, again: Batch) -> None:

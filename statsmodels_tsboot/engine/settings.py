@@ -1,16 +1,16 @@
 """The arguments that every bootstrap shares, checked once."""
 
-import os
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from ..common.errors import TooLargeError
+from ..common.memory import check_room
 from ..common.options import choose, count, switch
 from ..common.streams import resolve_seed
 from ..models.base import Refit
 
-_ASSUMED_MEMORY = 16 * 2**30
+# A summary holds the replicates, their errors and sorted limits, and temporaries.
+_WORKING_COPIES = 8
 
 
 @dataclass(frozen=True)
@@ -44,27 +44,10 @@ def check_refit(refit: Any) -> Refit | None:
     return count(refit, "refit, as a number of Newton steps,")
 
 
-def check_memory(reps: int, numbers_each: int) -> None:
-    """Refuse at once a run whose results cannot be held."""
+def check_memory(reps: int, width: int, stored: float = 0) -> None:
+    """Refuse a run of ``width`` estimates a replicate, and ``stored`` other numbers."""
     check_room(
-        3 * reps * numbers_each,  # batches, their union, and one working copy
+        reps * (_WORKING_COPIES * width + stored),
         f"reps={reps:,}",
-        "Lower reps: 9,999 is ample for most purposes.",
+        "Lower reps: 999 is enough for most purposes.",
     )
-
-
-def check_room(numbers: int, what: str, remedy: str) -> None:
-    """Refuse work that holds more floating-point numbers than memory can."""
-    needed, available = 8 * numbers, _physical_memory()
-    if needed > available:
-        raise TooLargeError(
-            f"{what} needs about {needed / 1e9:,.1f} GB of memory, and this machine "
-            f"has {available / 1e9:,.1f} GB. {remedy}"
-        )
-
-
-def _physical_memory() -> int:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return _ASSUMED_MEMORY

@@ -28,7 +28,8 @@ Z_95 = float(special.ndtri(0.975))
 class Source(Protocol):
     """Replicates of the parameters: a live run, or one that was saved.
 
-    It may also name an ``error_rule``: see ``Distribution.sd``.
+    It may also name an ``error_rule``: see ``Distribution.sd``. And it may have
+    ``marginal_pivots``, which are cheaper and serve for the parameters themselves.
     """
 
     @property
@@ -140,8 +141,9 @@ class Distribution:
     def studentized(self, pivot: Pivot) -> tuple[Array, Array]:
         """Return the original standard errors, and the replicates' t statistics."""
         kept, errors = self.pivot_errors(pivot)
+        rows = slice(None) if kept.all() else kept  # covariances are large to copy
         own = self.quantity.variances(
-            pivot.replicates[kept], pivot.replicate_covs[kept]
+            pivot.replicates[rows], pivot.replicate_covs[rows]
         )
         original = self.quantity.variances(self.params[None], pivot.cov[None])[0]
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -150,10 +152,16 @@ class Distribution:
         ratios[(errors == 0) | self.is_fixed] = 0.0
         return np.sqrt(np.maximum(original, 0.0)), ratios
 
+    @property
+    def _pivots(self) -> tuple[Pivot, ...]:
+        is_own = isinstance(self.quantity, Identity)
+        marginal = getattr(self.source, "marginal_pivots", None) if is_own else None
+        return marginal or self.source.pivots
+
     def standardized(self, interval: str) -> list[tuple[Array, Array]]:
         """Return ``studentized`` for each pivot, or its like without studentizing."""
         if interval in STUDENTIZED:
-            return [self.studentized(pivot) for pivot in self.source.pivots]
+            return [self.studentized(pivot) for pivot in self._pivots]
         spread = self.spread
         return [(spread, self.errors / np.where(self.is_fixed, np.inf, spread))]
 

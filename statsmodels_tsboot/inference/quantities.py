@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.batch import variances
 from ..numerics.linalg import sandwich
 
 
@@ -40,7 +41,7 @@ class Identity(Quantity):
         return np.eye(points.shape[1])
 
     def variances(self, points: Array, covs: Array) -> Array:
-        return np.einsum("bjj->bj", covs)
+        return variances(covs)
 
 
 class Linear(Quantity):

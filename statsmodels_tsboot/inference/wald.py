@@ -51,7 +51,8 @@ def wald(distribution: Distribution, null: Array, interval: str) -> Wald:
     for pivot in distribution.source.pivots:
         kept, errors = distribution.pivot_errors(pivot)
         cov = quantity.covariances(distribution.params[None], pivot.cov[None])[0]
-        covs = quantity.covariances(pivot.replicates[kept], pivot.replicate_covs[kept])
+        rows = slice(None) if kept.all() else kept  # covariances are large to copy
+        covs = quantity.covariances(pivot.replicates[rows], pivot.replicate_covs[rows])
         if pivot.nominal is not None and df > 1:
             at = distribution.params[None]
             nominal = quantity.covariances(at, pivot.nominal[None])[0]

@@ -13,6 +13,7 @@ from .kernels import LAG_KERNELS
 
 _LARGEST_ROOT = 0.97
 _SMALLEST = 1e-13
+_LONG = 2**17
 
 
 def prewhitened_sum(series: Array, bandwidth: float | None = None) -> Array:
@@ -31,7 +32,10 @@ def prewhitened_sum(series: Array, bandwidth: float | None = None) -> Array:
     left, singular, right = np.linalg.svd(present @ np.swapaxes(past, -1, -2))
     transition = (left * np.minimum(singular, _LARGEST_ROOT)[..., None, :]) @ right
     colour = root @ np.linalg.inv(np.eye(series.shape[-1]) - transition)
-    residuals = present - transition @ past
+    residuals = present  # made in place, from the end, so that the past stays whole
+    for first in reversed(range(0, past.shape[-1], _LONG)):
+        part = np.s_[..., first : first + _LONG]
+        residuals[part] -= transition @ past[part]
     rank = np.maximum(np.einsum("...ij,...ji->...", inverse_root, root).round(), 1)
     bandwidths = (
         _bandwidths(residuals, rank) if bandwidth is None else np.array(bandwidth)
@@ -74,6 +78,9 @@ def quadratic_spectral_sum(rows: Array, bandwidths: Array) -> Array:
     window = np.maximum(1 - (np.arange(used) / cutoffs) ** 2, 0.0)
     window[..., 0] /= 2
     window /= window.sum(axis=-1, keepdims=True)
-    parts = np.ascontiguousarray(fft.rfft(rows, size)[..., :used]).view(float)
+    # Long series go one column at a time, since few of their frequencies are kept.
+    groups = np.split(rows, rows.shape[-2] if size > _LONG else 1, axis=-2)
+    kept = [fft.rfft(group, size)[..., :used].copy() for group in groups]
+    parts = np.concatenate(kept, axis=-2).view(float)
     weights = np.repeat(window, 2, axis=-1)[..., None, :]
     return (parts * weights) @ np.swapaxes(parts, -1, -2)

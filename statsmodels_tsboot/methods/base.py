@@ -89,6 +89,10 @@ class Plan(ABC):
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
         """Return the replicates of ``streams``; ``studentize`` must not alter them."""
 
+    def simulate_marginal(self, streams: Streams) -> Batch:
+        """Studentize, but keep only the variances; some plans never form the rest."""
+        return self.simulate(streams, True).marginal()
+
     @abstractmethod
     def centre(self, batch: Batch) -> Array:
         """Return the parameter's true value in the bootstrap population."""

@@ -109,6 +109,10 @@ class Refitter(ABC):
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
         """Return the batch's estimates and, if asked, their covariances."""
 
+    def marginal(self, draw: Draw) -> Batch:
+        """Return the batch's estimates with their variances alone."""
+        return self(draw, True).marginal()
+
     @abstractmethod
     def centre(self) -> Array:
         """Return the estimate under the expected weights."""

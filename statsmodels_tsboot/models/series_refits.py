@@ -44,6 +44,10 @@ class SeriesRefitter(ABC):
     def estimate(self, paths: Array, meat: Meat | None) -> Batch:
         """Refit on each path, shaped like ``series``; studentize with ``meat``."""
 
+    def marginal(self, paths: Array, meat: Meat) -> Batch:
+        """Do ``estimate``, but keep only the variances."""
+        return self.estimate(paths, meat).marginal()
+
     @abstractmethod
     def covariance(self, meat: Meat) -> Array:
         """Return the original estimate's sandwich covariance with this meat."""

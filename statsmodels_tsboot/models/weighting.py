@@ -8,6 +8,8 @@ sums is one product (``Draw.sums``).
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+import numpy as np
+
 from ..common.arrays import Array
 from ..common.streams import Streams
 from ..numerics.linalg import gram
@@ -79,6 +81,11 @@ class Draw(ABC):
         ``table`` may also be a stack, with a table a replicate.
         """
         raise NotImplementedError
+
+    def piece_products(self, residuals: Array, design: Array) -> Array:
+        """Return the ``piece_sums`` of ``design`` times each replicate's residuals."""
+        products = residuals[:, None, :] * np.ascontiguousarray(design.T)
+        return self.piece_sums(self.weighting.smooth(products.transpose(0, 2, 1)))
 
     def rows(self) -> Array:
         """Return each resample's row numbers in order, if whole rows are drawn."""

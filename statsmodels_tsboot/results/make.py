@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..common.memory import keep_freed_pages
 from ..engine.run import Run
 from ..engine.settings import Settings
 from ..inference.intervals import STUDENTIZED
@@ -23,6 +24,7 @@ def run_bootstrap(
 ) -> Any:
     """Run a method on an estimator, with arguments that are already checked."""
     check_supported(method, model)
+    keep_freed_pages()
     return run_plan(method.plan(model, refit), method, settings, interval, fit)
 
 

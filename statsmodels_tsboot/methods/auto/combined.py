@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.batch import Batch, Pivot
+from ...common.batch import Batch, Pivot, variances
 from ...common.streams import Streams
 from ..base import Method, Plan
 
@@ -58,7 +58,15 @@ class IntersectionPlan(Plan):
         batch = self.first.simulate(streams, studentize)
         if not studentize or self.second is None:
             return batch
-        other = self.second.simulate(streams.branch(1), True)
+        return self._join(batch, self.second.simulate(streams.branch(1), True))
+
+    def simulate_marginal(self, streams: Streams) -> Batch:
+        batch = self.first.simulate_marginal(streams)
+        if self.second is None:
+            return batch
+        return self._join(batch, self.second.simulate_marginal(streams.branch(1)))
+
+    def _join(self, batch: Batch, other: Batch) -> Batch:
         assert other.cov is not None
         return replace(
             batch,
@@ -87,13 +95,11 @@ class IntersectionPlan(Plan):
     def _finish(self, pivot: Pivot) -> Pivot:
         """Lend the sample's covariance to replicates without one, as at an edge."""
         covs = pivot.replicate_covs
-        variances = np.einsum("bjj->bj", covs)
-        is_free = np.diag(pivot.cov) > 0
-        is_broken = ~(
-            (variances[:, is_free] > 0) & np.isfinite(variances[:, is_free])
-        ).all(axis=1)
+        own = variances(covs)[:, np.diag(pivot.cov) > 0]
+        is_broken = ~((own > 0) & np.isfinite(own)).all(axis=1)
         if is_broken.any():
-            covs = np.where(is_broken[:, None, None], pivot.cov, covs)
+            covs = covs.copy()
+            covs[is_broken] = pivot.cov if covs.ndim == 3 else np.diag(pivot.cov)
         return replace(
             pivot, replicate_covs=covs, nominal=self._nominal, n_blocks=self._n_blocks
         )

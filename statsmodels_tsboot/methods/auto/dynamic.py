@@ -112,5 +112,9 @@ class _RegeneratedSeries(PathPlan):
             batch if batch.cov is None else replace(batch, cov=batch.cov + self._hidden)
         )
 
+    def simulate_marginal(self, streams: Streams) -> Batch:
+        batch = self._marginal(streams)
+        return replace(batch, cov=batch.cov + np.diag(self._hidden))
+
     def covariance(self) -> Array:
         return super().covariance() + self._hidden

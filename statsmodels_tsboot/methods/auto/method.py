@@ -98,6 +98,7 @@ class Auto(BlockMethod):
             design = Design(model, form.design)
             sieve = ResidualSieve(model, self, length, self.order, form, design)
             is_fixed = design.is_fixed
+            del design  # as large as the data, and the blocks need the room
         method = replace(self, order=sieve.process.order)
         steadying = sandwich(model.basis, sieve.nominal), model.nobs / length
         fits = f"fits to {sieve.description}"

@@ -7,6 +7,7 @@ from scipy import signal
 
 from ...common.arrays import Array
 from ...common.batch import Batch
+from ...common.memory import check_room
 from ...common.streams import Streams
 from ...models.equations.base import Equations
 from ...models.equations.system import ResidualForm
@@ -108,10 +109,17 @@ class ResidualSieve(SievePlan):
         design: Design,
     ) -> None:
         scale = np.ones((1, 1)) if form.scale is None else form.scale[:, None]
-        self._design, self._regressors = form.design * scale, form.regressors / scale
+        self._design, self._regressors = form.design, form.regressors
+        if form.scale is not None:
+            self._design, self._regressors = (
+                form.design * scale,
+                form.regressors / scale,
+            )
         blocks = BlockStudentizer(model.nobs, length)
-        self._cells = blocks.cells(self._design)
-        information = self._cells.transpose(0, 2, 1) @ blocks.cells(self._regressors)
+        _check_room(blocks, model)
+        information = np.swapaxes(blocks.cells(self._design), 1, 2) @ blocks.cells(
+            self._regressors
+        )
         super().__init__(model, method, length, information)
         self.is_concentrated = design.concentration(length) > _FEW_BLOCKS
         if not self.is_concentrated:
@@ -162,7 +170,9 @@ class ResidualSieve(SievePlan):
     def _shares(self) -> tuple[Array, Array]:
         """Return each row's leverage, and how far its parameters rest on its block."""
         leverage = np.einsum("tk,tk->t", self._design, self._regressors).clip(0, 1)
-        nearby = self._cells @ self._blocks.nearby(self._information)
+        nearby = self._blocks.cells(self._design).copy()
+        for cells, information in self._blocks.nearby(self._information):
+            nearby[cells] = nearby[cells] @ information
         nearby = nearby.reshape(-1, len(self.nominal))[: len(leverage)]
         local = np.einsum("tk,tk->t", nearby, self._regressors)
         # With a quarter of the information nearby a row keeps its own innovation, and
@@ -197,9 +207,16 @@ class ResidualSieve(SievePlan):
         errors, designs = self.draw(streams)
         if designs is not None:
             return self._refit(errors, designs)
-        cells = self._blocks.cells(errors[..., None])[..., 0].transpose(1, 0, 2)
-        sums = np.ascontiguousarray((cells @ self._cells).transpose(1, 0, 2))
-        steps, covs = self._blocks.refitted(sums, self._information)
+        blocks = self._blocks
+        if (
+            len(self.nominal) > 2 * blocks.half
+        ):  # the rows are less than the information
+            steps = errors @ self._design
+            residuals = errors - steps @ self._regressors.T
+            covs = blocks.spread(blocks.sums(residuals, self._design))
+        else:
+            sums = blocks.sums(errors, self._design)
+            steps, covs = blocks.refitted(sums, self._information)
         explained = np.einsum("bk,bk->b", steps @ self._precision, steps)
         return steps, covs + self._hidden(
             np.einsum("bt,bt->b", errors, errors) - explained
@@ -231,8 +248,9 @@ class ScoreSieve(SievePlan):
     def __init__(
         self, model: Equations, method: Method, length: int, order: int | None
     ) -> None:
-        starts = BlockStudentizer(model.nobs, length).starts
-        super().__init__(model, method, length, model.block_information(starts))
+        blocks = BlockStudentizer(model.nobs, length)
+        _check_room(blocks, model)
+        super().__init__(model, method, length, model.block_information(blocks.starts))
         shares = sandwich(symmetric_roots(self.nominal)[1], self.hidden)
         self.is_concentrated = np.linalg.eigvalsh(shares)[-1] > _FEW_SCORE_BLOCKS
         self._colour, whitener = symmetric_roots(gram(model.scores))
@@ -255,6 +273,16 @@ class ScoreSieve(SievePlan):
         sums += taken.transpose(1, 0, 2)
         steps, covs = self._blocks.refitted(sums, self._information)
         return steps, covs + self.hidden
+
+
+def _check_room(blocks: BlockStudentizer, model: Equations) -> None:
+    """Refuse a model whose cells' information, and copies of its rows, do not fit."""
+    nobs, width = model.scores.shape
+    check_room(
+        (len(blocks.starts) * width + 6 * nobs) * width,
+        f"Method 'auto' with {nobs:,} rows and {width:,} parameters",
+        "Use method 'dwb' with interval='symmetric', which needs far less.",
+    )
 
 
 def _centred(paths: Array) -> Array:

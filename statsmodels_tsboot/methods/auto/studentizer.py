@@ -1,11 +1,14 @@
 """Standard errors from block sums that allow for what fitting takes out of them."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...common.arrays import Array
 from ...numerics.linalg import gram, sandwich
+
+_CACHED_ENTRIES = 2**17
 
 
 class BlockStudentizer:
@@ -39,6 +42,18 @@ class BlockStudentizer:
             rows = np.concatenate([rows, padding], axis=-2)
         return rows.reshape(*stack, -1, self.half, width)
 
+    def sums(self, residuals: Array, design: Array) -> Array:
+        """Sum the design times each replicate's residuals, by cell."""
+        size, whole = len(residuals), self.nobs // self.half
+        cut, width = whole * self.half, design.shape[1]
+        inside = residuals[:, :cut].reshape(size, whole, self.half).transpose(1, 0, 2)
+        sums = np.empty((size, len(self.starts), width))
+        cells = design[:cut].reshape(whole, self.half, width)
+        np.matmul(inside, cells, out=sums[:, :whole].transpose(1, 0, 2))
+        if cut < self.nobs:
+            sums[:, whole] = residuals[:, cut:] @ design[cut:]
+        return sums
+
     def spread(self, sums: Array) -> Array:
         """Return the covariance of a total, from cells by columns, or a stack."""
         if not self._overlaps:
@@ -48,20 +63,26 @@ class BlockStudentizer:
         products = np.swapaxes(sums, -1, -2) @ rivals
         return (products + np.swapaxes(products, -1, -2)) / 2
 
-    def nearby(self, information: Array) -> Array:
-        """Return each cell's information, averaged over the blocks that hold it."""
-        if not self._overlaps:
-            return information
-        total = information.copy()
-        total[1:] += information[:-1] / 2
-        total[:-1] += information[1:] / 2
-        return total
+    def nearby(self, information: Array) -> Iterator[tuple[slice, Array]]:
+        """Yield a few cells' information, averaged over the blocks that hold each."""
+        group = _CACHED_ENTRIES // information[0].size + 1
+        for first in range(0, len(information), group):
+            cells = slice(first, first + group)
+            total = information[cells].copy()
+            if self._overlaps:
+                before = information[max(first - 1, 0) : first + len(total) - 1]
+                after = information[first + 1 : first + group + 1]
+                total[len(total) - len(before) :] += before / 2
+                total[: len(after)] += after / 2
+            yield cells, total
 
     def hidden(self, information: Array, nominal: Array) -> Array:
         """Return the variance that fitting hides, if the estimate's is ``nominal``."""
-        products = np.tensordot(
-            information @ nominal, self.nearby(information), ([0, 2], [0, 2])
-        )
+        products = np.zeros(nominal.shape)
+        for cells, nearby in self.nearby(information):
+            products += np.tensordot(
+                information[cells] @ nominal, nearby, ([0, 2], [0, 2])
+            )
         return (products + products.T) / 2
 
     def refitted(self, sums: Array, information: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.batch import Batch, Pivot
+from ...common.batch import Batch, Pivot, variances
 from ...common.options import count
 from ...common.streams import Streams
 from ...longrun.bandwidth import longest_default
@@ -76,7 +76,7 @@ class _BlockBlockPlan(WeightedPlan):
         assert batch.cov is not None
         estimate, cov = self._thinned
         own = np.diag(cov)
-        ratios = np.einsum("bjj->bj", batch.cov) / np.where(own > 0, own, np.inf)
+        ratios = variances(batch.cov) / np.where(own > 0, own, np.inf)
         moved = np.sqrt(np.fmax(ratios, 0.0)) * (self.model.params - estimate)
         return (Pivot(cov, batch.params + moved, self.centre(batch), batch.cov),)
 

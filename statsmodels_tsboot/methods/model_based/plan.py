@@ -60,6 +60,15 @@ class PathPlan(Plan):
         paths = self.process.paths(streams, len(self.refitter.series))
         return self.refitter.estimate(paths, self.meat if studentize else None)
 
+    def simulate_marginal(self, streams: Streams) -> Batch:
+        if type(self).simulate is not PathPlan.simulate:  # a subclass alters batches
+            return super().simulate_marginal(streams)
+        return self._marginal(streams)
+
+    def _marginal(self, streams: Streams) -> Batch:
+        paths = self.process.paths(streams, len(self.refitter.series))
+        return self.refitter.marginal(paths, self.meat)
+
     def centre(self, batch: Batch) -> Array:
         return self.truth
 

@@ -79,7 +79,16 @@ class WeightedPlan(Plan):
         return self.refitter.studentized_cost() if studentize else self.refitter.cost
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
-        batch = self.refitter(self.weighting.draw(streams), studentize)
+        return self._rescaled(self.refitter(self.weighting.draw(streams), studentize))
+
+    def simulate_marginal(self, streams: Streams) -> Batch:
+        if type(self).simulate is not WeightedPlan.simulate:  # which alters batches
+            return super().simulate_marginal(streams)
+        return self._rescaled(self.refitter.marginal(self.weighting.draw(streams)))
+
+    def _rescaled(self, batch: Batch) -> Batch:
+        if self.scale == 1:
+            return batch
         cov = None if batch.cov is None else batch.cov * self.scale**2
         return replace(batch, params=self._rescale(batch.params), cov=cov)
 

@@ -1,8 +1,9 @@
 """Resamples made of runs of consecutive rows, summed through cumulative sums."""
 
 import numpy as np
+from scipy import sparse
 
-from ...common.arrays import Array
+from ...common.arrays import Array, finite_rows
 from ...models.weighting import Draw, Weighting
 from .row_sums import counts, gather, pick_sums
 
@@ -21,6 +22,8 @@ class BlockWeighting(Weighting):
 class BlockDraw(Draw):
     """Runs of rows, each given by a start and a length; they wrap at the end."""
 
+    factor = 1.0
+
     def __init__(self, weighting: Weighting, starts: Array, lengths: Array) -> None:
         self.weighting, self.size = weighting, len(starts)
         self.starts, self.lengths = starts, lengths
@@ -30,9 +33,14 @@ class BlockDraw(Draw):
 
     def weights(self) -> Array:
         size = self.weighting.nobs + 1
-        changes = counts(self.starts, size) - counts(self._ends, size)
+        changes = counts(self.starts, size)
+        np.subtract.at(
+            changes.ravel(),
+            (self._ends + size * np.arange(self.size)[:, None]).ravel(),
+            1,
+        )
         changes[:, 0] += self._wraps.sum(axis=1)
-        return np.cumsum(changes[:, :-1], axis=1).astype(float)
+        return np.cumsum(changes, axis=1, out=changes)[:, :-1].astype(float)
 
     def sums(self, table: Array) -> Array:
         sums = pick_sums(self._ends, table, less=self.starts)
@@ -51,8 +59,21 @@ class BlockDraw(Draw):
         lengths = np.broadcast_to(self.lengths, self.starts.shape)
         places = np.cumsum(lengths, axis=1) - lengths
         shifts = np.repeat((self.starts - places).ravel(), lengths.ravel())
-        rows = shifts.reshape(self.size, -1)
-        return (rows + np.arange(rows.shape[1])) % self.weighting.nobs
+        rows, nobs = shifts.reshape(self.size, -1), self.weighting.nobs
+        rows += np.arange(rows.shape[1])
+        return np.subtract(rows, nobs, out=rows, where=rows >= nobs)
+
+    def piece_products(self, residuals: Array, design: Array) -> Array:
+        rows, lengths = self.rows(), np.broadcast_to(self.lengths, self.starts.shape)
+        values = residuals.take(rows + len(design) * np.arange(self.size)[:, None])
+        edges = np.append(0, np.cumsum(lengths))
+        shape = lengths.size, len(design)
+        sums = sparse.csr_array((values.ravel(), rows.ravel(), edges), shape) @ design
+        sums = sums.reshape(*lengths.shape, -1) * self.factor
+        broken = ~finite_rows(residuals)
+        if broken.any():
+            sums[broken] = super().piece_products(residuals, design)[broken]
+        return sums
 
 
 class ScaledBlockDraw(BlockDraw):

@@ -55,6 +55,10 @@ class DynamicModel(Estimator):
     def largest_roots(self, params: Array) -> Array:
         """Return the largest autoregressive root, those of differencing aside."""
 
+    def root_bounds(self, params: Array) -> Array:
+        """Return numbers on the same side of one as ``largest_roots``, more quickly."""
+        return self.largest_roots(params)
+
     @abstractmethod
     def responses(self, params: Array, periods: int) -> Array:
         """Return responses to unit shocks: replicates, 0 to periods, series, shocks."""
@@ -84,4 +88,4 @@ class DynamicModel(Estimator):
         )
 
     def flag(self, params: Array) -> dict[str, Array]:
-        return {"explosive": self.largest_roots(params) >= 1}
+        return {"explosive": self.root_bounds(params) >= 1}

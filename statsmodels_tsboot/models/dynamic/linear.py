@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.batch import Batch
-from ...numerics.autoregression import largest_roots, propagate
+from ...numerics.autoregression import largest_roots, propagate, root_bounds
 from ...numerics.linalg import gram
 from ..base import Refit, Refitter, WrappedRefitter
 from ..diagnostics.persistence import check_errors
@@ -34,6 +34,9 @@ class LinearDynamicModel(DynamicModel, Equations):
 
     def largest_roots(self, params: Array) -> Array:
         return largest_roots(self.matrices(params))
+
+    def root_bounds(self, params: Array) -> Array:
+        return root_bounds(self.matrices(params))
 
     def diagnose(self) -> tuple[str, ...]:
         own, names = self.regression, self.origin.labels.names
@@ -76,8 +79,14 @@ class _WithCovariance(WrappedRefitter):
         self._table = weighting.smooth(shares)
 
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
+        return self._add_to(self._inner(draw, studentize), draw)
+
+    def marginal(self, draw: Draw) -> Batch:
+        return self._add_to(self._inner.marginal(draw), draw)
+
+    def _add_to(self, batch: Batch, draw: Draw) -> Batch:
         covs = self._cov + draw.sums(self._table).reshape(-1, *self._cov.shape)
-        return replace(self._inner(draw, studentize), extras={INNOVATION_COV: covs})
+        return replace(batch, extras={INNOVATION_COV: covs})
 
 
 class LinearForecaster(Forecaster):

@@ -10,7 +10,14 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
-from ...numerics.linalg import WeightedGram, gram, invert_definite
+from ...numerics.linalg import (
+    WeightedGram,
+    gram,
+    invert_definite,
+    sandwich,
+    sandwich_diagonal,
+)
+from ...numerics.newton import Solution
 from ..base import FitInfo, Refit, Refitter
 from ..equations.refits import NewtonRefitter
 from ..equations.single_index import orthonormal_basis
@@ -20,7 +27,7 @@ from ..optimum import unsolved_error
 from ..regression.lags import Lags
 from ..regression.series_refits import Regression
 from ..rescaling import warn_of_rescaling
-from ..weighting import Weighting
+from ..weighting import Draw, Weighting
 from .base import Forecaster
 from .future import future_values
 from .linear import LinearDynamicModel, LinearForecaster
@@ -114,7 +121,7 @@ class VARAdapter(LinearDynamicModel):
         if refit == "linear" or weighting.wild:
             return super()._refitter(weighting, refit)
         # A table of the rows' information would be mostly zeros.
-        return NewtonRefitter(self, weighting, 1)
+        return _SharedRegressors(self, weighting)
 
     def under_null(self, matrix: Array, values: Array) -> "VARAdapter":
         # Generalised least squares: the nearest point in the estimates' own metric.
@@ -143,6 +150,54 @@ class VARAdapter(LinearDynamicModel):
         known = np.hstack([times[:, None] ** np.arange(powers), given])
         lags = np.zeros((steps, past.shape[1] - known.shape[1]))
         return LinearForecaster(self, np.hstack([known, lags]))
+
+
+class _SharedRegressors(NewtonRefitter):
+    """Weighted least squares, with one small inverse for all the equations.
+
+    That inverse is a solution's ``bread``; the whole one is a Kronecker product of it.
+    """
+
+    model: VARAdapter
+
+    def __init__(self, model: VARAdapter, weighting: Weighting) -> None:
+        super().__init__(model, weighting, 1)
+        self._sizes = np.sqrt(np.diag(model.innovation_cov))
+        self.cost = 4 * (model.nobs + model._design.shape[1] ** 2)
+
+    def solve_for(self, weights: Array) -> Solution:
+        model, size = self.model, len(weights)
+        bread = invert_definite(model._gram(weights))
+        sums = (weights @ model.scores + self.offset).reshape(size, -1, model._width)
+        return Solution(
+            (bread @ sums).reshape(size, -1), bread, np.isnan(bread[:, 0, 0])
+        )
+
+    def covs(self, draw: Draw, solution: Solution) -> Array:
+        bread = self.model.regression.basis @ solution.bread
+        covs = gram(self._influences(draw, solution, bread))
+        if np.any(self.floor):
+            covs += sandwich(np.kron(bread, np.diag(self._sizes)), np.array(self.floor))
+        return covs
+
+    def variances(self, draw: Draw, solution: Solution) -> Array:
+        bread, width = self.model.regression.basis @ solution.bread, len(self._sizes)
+        pieces = self._influences(draw, solution, bread)
+        variances = np.einsum("bpj,bpj->bj", pieces, pieces)
+        for j, size in enumerate(self._sizes if np.any(self.floor) else ()):
+            own = np.asarray(self.floor)[j::width, j::width] * size**2
+            variances[:, j::width] += sandwich_diagonal(bread, own)
+        return variances
+
+    def _influences(self, draw: Draw, solution: Solution, bread: Array) -> Array:
+        """Return each piece's share of each replicate's error, in the parameters."""
+        model = self.model
+        errors = model._errors_at(np.nan_to_num(solution.steps)) * self._sizes
+        by_equation = [
+            draw.piece_products(own, model._design) @ bread.transpose(0, 2, 1)
+            for own in np.ascontiguousarray(errors.transpose(2, 0, 1))
+        ]
+        return np.stack(by_equation, axis=-1).reshape(draw.size, -1, self.width)
 
 
 def _describe(fit: Any, nobs: int) -> FitInfo:

@@ -55,6 +55,10 @@ class Equations(EquationSystem):
                 "The Hessian varies so much between resamples that one Newton step can "
                 "overshoot badly and inflate the errors. Use refit='full' or 'linear'."
             )
-        if OneStepRefitter.fits_in_memory(self):
+        if self._gains_from_table(weighting):
             return OneStepRefitter(self, weighting)
         return NewtonRefitter(self, weighting, 1)
+
+    def _gains_from_table(self, weighting: Weighting) -> bool:
+        """Tell whether to window every row's information once, for all replicates."""
+        return OneStepRefitter.fits_in_memory(self)

@@ -3,19 +3,24 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from ...common.arrays import Array
 from ...common.batch import Batch
-from ...numerics.linalg import gram, matvec, pair_positions, sandwich
+from ...numerics.linalg import gram, matvec, pair_positions, sandwich, sandwich_diagonal
 from ...numerics.newton import Solution
 from ..base import Refitter
 from ..weighting import Draw, Weighting
 from .system import EquationSystem
 
+Spread: TypeAlias = Callable[[Draw, Solution], Array]
+
 _LARGEST_TABLE = 80_000_000
 _COLUMN_GROUP_ENTRIES = 2**21
+# Up to this many parameters, a product with a matrix of mostly zeros beats indexing.
+_NARROW = 40
 
 
 def _tabulate(
@@ -71,15 +76,27 @@ class EquationsRefitter(Refitter):
         return max(self.cost, self.model.nobs * self.width)
 
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
-        basis = self.model.basis
+        return self._refit(draw, self.covs if studentize else None)
+
+    def marginal(self, draw: Draw) -> Batch:
+        return self._refit(draw, self.variances)
+
+    def _refit(self, draw: Draw, spread: Spread | None) -> Batch:
         with np.errstate(all="ignore"):
             solution = self.solve(draw)
-            params = self.model.params + solution.steps @ basis.T
-            cov = None
-            if studentize:
-                meat = self.meat(draw, solution) + self.floor
-                cov = sandwich(basis @ solution.bread, meat)
+            params = self.model.params + solution.steps @ self.model.basis.T
+            cov = None if spread is None else spread(draw, solution)
         return Batch(params, cov, solution.flags())
+
+    def covs(self, draw: Draw, solution: Solution) -> Array:
+        """Estimate the covariance of each replicate's parameters."""
+        meat = self.meat(draw, solution) + self.floor
+        return sandwich(self.model.basis @ solution.bread, meat)
+
+    def variances(self, draw: Draw, solution: Solution) -> Array:
+        """Return the diagonals of ``covs``."""
+        meat = self.meat(draw, solution) + self.floor
+        return sandwich_diagonal(self.model.basis @ solution.bread, meat)
 
     def covariance(self) -> Array:
         return sandwich(self.model.basis, self.weighting.covariance(self.model.scores))
@@ -122,15 +139,44 @@ class LinearRefitter(EquationsRefitter):
     def meat(self, draw: Draw, solution: Solution) -> Array:
         model, steps = self.model, solution.steps
         if not self.weighting.wild:
-            pieces = draw.piece_sums(self._table)
-            masses = draw.piece_sums(self._masses)
-            shares = masses / masses.sum(axis=1, keepdims=True)
-            return gram(pieces - shares * pieces.sum(axis=1, keepdims=True))
+            return gram(self._centred(draw, self._table))
         if model.is_linear:
             return draw.meat(model.scores, lambda: model.scores_at(steps))
         return draw.meat(
             model.scores, lambda: model.scores - steps[:, None] / model.nobs
         )
+
+    def covs(self, draw: Draw, solution: Solution) -> Array:
+        if not self._centres_pieces:
+            return super().covs(draw, solution)
+        table, floor = self._in_parameters
+        return gram(self._centred(draw, table)) + floor
+
+    def variances(self, draw: Draw, solution: Solution) -> Array:
+        if not self._centres_pieces:
+            return super().variances(draw, solution)
+        table, floor = self._in_parameters
+        pieces = self._centred(draw, table)
+        return np.einsum("bpj,bpj->bj", pieces, pieces) + np.diag(floor)
+
+    @property
+    def _centres_pieces(self) -> bool:
+        """Whether ``meat`` is the spread of ``_centred``, so the bread can go first."""
+        return not self.weighting.wild and type(self).meat is LinearRefitter.meat
+
+    def _centred(self, draw: Draw, table: Array) -> Array:
+        """Return the pieces' sums, each less its share of their total."""
+        pieces, masses = draw.piece_sums(table), draw.piece_sums(self._masses)
+        shares = masses / masses.sum(axis=1, keepdims=True)
+        pieces -= shares * (np.ones((1, pieces.shape[1])) @ pieces)
+        return pieces
+
+    @cached_property
+    def _in_parameters(self) -> tuple[Array, Array]:
+        """The table and the floor after the bread, which all replicates share."""
+        bread = self.model.basis @ self.bread
+        floor = self.floor + np.zeros((self.width, self.width))
+        return self._table @ bread.T, sandwich(bread, floor)
 
     @cached_property
     def _masses(self) -> Array:
@@ -182,11 +228,18 @@ class OneStepRefitter(EquationsRefitter):
 
     def meat(self, draw: Draw, solution: Solution) -> Array:
         # At the new estimate, a piece's score falls by its information times the step.
-        own = np.arange(self.width)
+        own, pieces = np.arange(self.width), draw.piece_sums(self._table)
+        if self.width > _NARROW:
+            information = pieces.take(self._places.ravel(), axis=2)
+            falls = (
+                information.reshape(draw.size, -1, self.width)
+                @ solution.steps[..., None]
+            )
+            return gram(pieces[..., own] - falls.reshape(draw.size, -1, self.width))
         mixer = np.zeros((draw.size, self._table.shape[1], self.width))
         mixer[:, own, own] = 1.0
         mixer[:, self._places, own[:, None]] = -solution.steps[:, None, :]
-        return gram(draw.piece_sums(self._table) @ mixer)
+        return gram(pieces @ mixer)
 
 
 class NewtonRefitter(EquationsRefitter):
@@ -212,5 +265,7 @@ class NewtonRefitter(EquationsRefitter):
 
     def meat(self, draw: Draw, solution: Solution) -> Array:
         steps = np.nan_to_num(solution.steps)
+        if solution.scores is None and not self.weighting.wild:
+            return gram(self.model.piece_scores(draw, steps))
         scores = solution.scores or (lambda: self.model.scores_at(steps))
         return draw.meat(self.model.scores, scores)

@@ -12,10 +12,12 @@ from ..base import FitInfo
 from ..checks import check_size, collinear_error
 from ..fits import free_directions
 from ..optimum import check_leverage
+from ..weighting import Draw, Weighting
 from .base import Equations
 from .system import ResidualForm
 
 _RANK_TOLERANCE = 1e-12
+_FEW_COLUMNS = 16
 
 
 def orthonormal_basis(
@@ -92,7 +94,9 @@ class IndexModel(Equations):
         return WeightedGram(self.design)
 
     def residual_form(self) -> ResidualForm:
-        regressors = self.design * self.curvature[:, None]
+        regressors = self.design
+        if (self.curvature != 1).any():
+            regressors = regressors * self.curvature[:, None]
         scale = None
         if self.is_canonical:  # the floor keeps a surprise from dwarfing all other rows
             scale = np.sqrt(np.maximum(self.curvature, 0.05 * self.curvature.mean()))
@@ -100,6 +104,16 @@ class IndexModel(Equations):
 
     def scores_at(self, steps: Array) -> Array:
         return self.scores_of(self.terms(steps @ self.design.T)[0])
+
+    def piece_scores(self, draw: Draw, steps: Array) -> Array:
+        residuals = self.terms(steps @ self.design.T)[0]
+        masses = draw.piece_sums(draw.weighting.smooth(np.ones((len(self.design), 1))))
+        return draw.piece_products(residuals, self.design) - masses * self.leftover
+
+    def _gains_from_table(self, weighting: Weighting) -> bool:
+        # With more columns than a block has rows, the rows themselves are less to read.
+        is_wide = self.design.shape[1] > max(_FEW_COLUMNS, weighting.span)
+        return not (self.is_linear and is_wide) and super()._gains_from_table(weighting)
 
     def scores_of(self, residuals: Array) -> Array:
         """Return the scores that go with each replicate's residuals."""

@@ -11,6 +11,7 @@ from ...numerics.linalg import gram, invert_definite, invert_general
 from ...numerics.newton import Solution, find_roots, fixed_steps
 from ..base import Estimator
 from ..diagnostics.persistence import check_errors, check_scores
+from ..weighting import Draw
 
 
 class ResidualForm(NamedTuple):
@@ -75,6 +76,10 @@ class EquationSystem(Estimator):
     def scores_at(self, steps: Array) -> Array:
         """Return the rows' scores at each step: replicates by rows by directions."""
 
+    def piece_scores(self, draw: Draw, steps: Array) -> Array:
+        """Sum ``scores_at`` over each piece of a resample."""
+        return draw.piece_sums(draw.weighting.smooth(self.scores_at(steps)))
+
     @abstractmethod
     def row_information(self, first: Array, second: Array) -> Array:
         """Return entries ``(first, second)`` of each row's information matrix."""
@@ -131,8 +136,11 @@ class EquationSystem(Estimator):
     def block_information(self, starts: Array) -> Array:
         """Sum the rows' information matrices over the blocks with these first rows."""
         rows = np.arange(self.scores.shape[1])
-        columns = (self.row_information(rows, np.full_like(rows, j)) for j in rows)
-        return np.stack([np.add.reduceat(c, starts) for c in columns], axis=-1)
+        information = np.empty((len(starts), len(rows), len(rows)))
+        for j in rows:
+            column = self.row_information(rows, np.full_like(rows, j))
+            information[..., j] = np.add.reduceat(column, starts)
+        return information
 
     @property
     def needs_resampled_rows(self) -> bool:

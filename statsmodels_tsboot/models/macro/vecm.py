@@ -165,6 +165,9 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
         others = order[:, len(self.series_names) - self._rank :]
         return np.abs(np.take_along_axis(roots, others, 1)).max(axis=1, initial=0.0)
 
+    def root_bounds(self, params: Array) -> Array:
+        return self.largest_roots(params)  # the unit roots must be set aside
+
     def bias(self, replicates: Array) -> Array:
         # beta has no mean, so it is left alone, and alpha's bias is measured with
         # each beta scaled to the estimate's.

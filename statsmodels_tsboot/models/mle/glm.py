@@ -1,6 +1,7 @@
 """Generalised linear models, and the discrete models with one index."""
 
 import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,23 @@ class Logit(IndexLikelihood):
 
     def terms(self, change: Array) -> tuple[Array, Array]:
         return _logit_terms(self.endog, self.index + change)
+
+    def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
+        # Refits spend their time here, so this makes the fewest passes over the rows.
+        minus_index, observed = self._tables
+        odds = np.column_stack([steps, np.ones(len(steps))]) @ minus_index
+        np.exp(odds, out=odds)
+        odds += 1
+        means = weights / odds
+        gradient = weights @ observed - means @ self.design
+        means -= np.divide(means, odds, out=odds)
+        return gradient, self.gram(means)
+
+    @cached_property
+    def _tables(self) -> tuple[Array, Array]:
+        """The map from a step and a one to minus the index; the scores' fixed part."""
+        observed = self.design * self.endog[:, None] - self.leftover
+        return -np.vstack([self.design.T, self.index]), observed
 
 
 class Probit(IndexLikelihood):

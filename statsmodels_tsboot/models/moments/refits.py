@@ -14,7 +14,7 @@ from ...numerics.bfgs import differences, minimise
 from ...numerics.linalg import gram, inverse_roots, matvec, sandwich
 from ...numerics.newton import Solution
 from ..base import Refitter
-from ..equations.refits import LinearRefitter
+from ..equations.refits import LinearRefitter, Spread
 from ..weighting import Draw, Weighting
 from .system import MomentSystem
 from .weight_matrix import projections
@@ -38,10 +38,10 @@ class InfluenceRefitter(LinearRefitter):
         unexplained = centred - centred @ model.mixer @ model.minus_jacobian.T
         self._excess = weighting.smooth(unexplained @ model.root.T)
 
-    def __call__(self, draw: Draw, studentize: bool) -> Batch:
+    def _refit(self, draw: Draw, spread: Spread | None) -> Batch:
         j = (draw.sums(self._excess) ** 2).sum(axis=1) * self.weighting.scale**2
         extras = j_extras(j, self.model.j_statistic, self.model.excess)
-        return replace(super().__call__(draw, studentize), extras=extras)
+        return replace(super()._refit(draw, spread), extras=extras)
 
 
 class _Resample:

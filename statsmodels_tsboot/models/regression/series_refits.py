@@ -1,7 +1,9 @@
 """Least squares, of one equation or several, as a function of generated series."""
 
+from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -66,9 +68,21 @@ class _RegressionRefitter(SeriesRefitter):
         self._regression, self.refit = regression, refit or "full"
         self.cost = 2 * len(regression.exog) * regression.coefs.size
 
-    def _refit(self, exog: Array, errors: Array, meat: Meat | None) -> Batch:
+    @abstractmethod
+    def _rebuild(self, paths: Array) -> tuple[Array, Array]:
+        """Return the regressors and the errors at the estimate, on each path."""
+
+    def estimate(self, paths: Array, meat: Meat | None) -> Batch:
+        return self._refit(paths, meat and partial(self._sandwich, meat=meat))
+
+    def marginal(self, paths: Array, meat: Meat) -> Batch:
+        if meat is not gram:
+            return super().marginal(paths, meat)
+        return self._refit(paths, self._white_variances)
+
+    def _refit(self, paths: Array, spread: Callable[..., Array] | None) -> Batch:
         """Regress the errors at the estimate; replicates may share one ``exog``."""
-        own = self._regression
+        own, (exog, errors) = self._regression, self._rebuild(paths)
         design, errors = own.scaled(own.basis.T @ exog), own.scaled(errors)
         with np.errstate(all="ignore"):
             bread = np.eye(design.shape[1])[None]
@@ -77,7 +91,7 @@ class _RegressionRefitter(SeriesRefitter):
             steps = bread @ (design @ errors.transpose(0, 2, 1))
             params = (own.coefs + own.basis @ steps).reshape(len(errors), -1)
             errors = errors - steps.transpose(0, 2, 1) @ design
-            cov = None if meat is None else self._sandwich(bread, design, errors, meat)
+            cov = None if spread is None else spread(bread, design, errors)
             extras = {INNOVATION_COV: gram(errors.transpose(0, 2, 1)) / own.df_resid}
         return Batch(params, cov, {"singular": np.isnan(params[:, 0])}, extras)
 
@@ -85,9 +99,17 @@ class _RegressionRefitter(SeriesRefitter):
         self, bread: Array, design: Array, errors: Array, meat: Meat
     ) -> Array:
         size, width, rows = errors.shape
+        bread = self._regression.basis @ bread
+        if meat is gram:  # then the bread can go on the regressors, which are fewer
+            design = bread @ design
         scores = (design[:, :, None] * errors[:, None]).reshape(size, -1, rows)
-        bread = np.kron(self._regression.basis @ bread, np.eye(width))
-        return sandwich(bread, meat(scores.transpose(0, 2, 1)))
+        covs = meat(scores.transpose(0, 2, 1))
+        return covs if meat is gram else sandwich(np.kron(bread, np.eye(width)), covs)
+
+    def _white_variances(self, bread: Array, design: Array, errors: Array) -> Array:
+        squares = self._regression.basis @ bread @ design
+        squares *= squares
+        return (squares @ (errors**2).transpose(0, 2, 1)).reshape(len(errors), -1)
 
     def covariance(self, meat: Meat) -> Array:
         own = self._regression
@@ -119,7 +141,7 @@ class RegressionErrors(_RegressionRefitter):
             )
         self.notes = (note,)
 
-    def estimate(self, paths: Array, meat: Meat | None) -> Batch:
+    def _rebuild(self, paths: Array) -> tuple[Array, Array]:
         own, errors = self._regression, paths
         if own.scale is not None:
             errors, used = np.tile(own.errors, (len(paths), 1, 1)), own.scale > 0
@@ -130,7 +152,7 @@ class RegressionErrors(_RegressionRefitter):
             changes = propagate(own.lags.autoregression(own.coefs), errors - own.errors)
             exog = np.repeat(exog, len(paths), axis=0)
             own.lags.add_to(exog, changes.transpose(0, 2, 1))
-        return self._refit(exog, errors.transpose(0, 2, 1), meat)
+        return exog, errors.transpose(0, 2, 1)
 
     def leverage(self) -> tuple[Array, Array]:
         own = self._regression
@@ -171,7 +193,6 @@ class RegressionData(_RegressionRefitter):
             self.notes = ("Trends and dummies, and what they explain, stay fixed.",)
 
     def _rebuild(self, paths: Array) -> tuple[Array, Array]:
-        """Return the regressors and the errors at the estimate, on each path."""
         own, lead, width = self._regression, self._lead, self._width
         length = paths.shape[1]
         changes = (paths - self.series[:length]).transpose(0, 2, 1)
@@ -181,9 +202,6 @@ class RegressionData(_RegressionRefitter):
         moves, rows = moves[..., lead:], slice(length - lead)
         errors = own.errors[rows].T + changes[:, :width, lead:] - own.coefs.T @ moves
         return own.exog[rows].T + moves, errors
-
-    def estimate(self, paths: Array, meat: Meat | None) -> Batch:
-        return self._refit(*self._rebuild(paths), meat)
 
     def limit(self, paths: Array) -> Array:
         own = self._regression

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
+from ...common.memory import check_room
 from ...common.streams import Streams
-from ...engine.settings import check_room
 from ...inference.distribution import Distribution
 from ...inference.simultaneous import band
 from ...models.checks import check_kept_data

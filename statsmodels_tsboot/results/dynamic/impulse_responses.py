@@ -9,8 +9,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError
 from ...common.labels import position
+from ...common.memory import check_room
 from ...common.options import count, switch
-from ...engine.settings import check_room
 from ...models.diagnostics.volatility import check_orthogonal
 from ...models.dynamic.base import DynamicModel
 from ...models.dynamic.distributed_lags import distributed_lags
@@ -125,10 +125,10 @@ def without_bias(model: DynamicModel, replicates: Array) -> Array:
     corrected = replicates.copy()
     if model.largest_roots(model.params[None])[0] >= 1:
         return corrected
-    pending = np.flatnonzero(model.largest_roots(replicates) < 1)
+    pending = np.flatnonzero(model.root_bounds(replicates) < 1)
     for share in np.linspace(1, 0.05, 20):
         trial = replicates[pending] - 2 * share * bias[pending]
-        is_stationary = model.largest_roots(trial) < 1
+        is_stationary = model.root_bounds(trial) < 1
         corrected[pending[is_stationary]] = trial[is_stationary]
         pending = pending[~is_stationary]
         if not pending.size:

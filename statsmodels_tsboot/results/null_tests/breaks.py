@@ -7,8 +7,9 @@ import pandas as pd
 
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError
+from ...common.memory import check_room
 from ...common.options import is_number
-from ...engine.settings import Settings, check_room
+from ...engine.settings import Settings
 from ...models.diagnostics.messages import listed
 from ...models.macro.vecm import VECMAdapter
 from ...models.nulls.breaks import NoBreak, RegressionBreak, ScoreBreak

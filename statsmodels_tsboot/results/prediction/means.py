@@ -10,9 +10,9 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from ...common.arrays import Array, finite_rows
 from ...common.errors import UnsupportedError
+from ...common.memory import check_room
 from ...common.options import probability, switch
 from ...common.pinning import Pin
-from ...engine.settings import check_room
 from ...inference.distribution import Z_95, Distribution
 from ...inference.intervals import alternative_name, interval_name
 from ...inference.quantities import Linear, Quantity, Smooth

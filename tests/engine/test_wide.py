@@ -1,0 +1,56 @@
+"""A wide model keeps only variances, and repeats its run for anything more."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+
+import statsmodels_tsboot as tsb
+from statsmodels_tsboot.engine import run
+
+NOISE = np.random.default_rng(0).standard_normal((404, 25))
+SEASONAL = NOISE[4:, :3] + NOISE[:-4, :3]
+OLS = sm.OLS(NOISE[:, 0], NOISE[:, 1:]).fit()
+VAR, WRONG_VAR = (sm.tsa.VAR(data).fit(2) for data in (NOISE[:, :3], SEASONAL))
+CASES = [
+    *((OLS, name) for name in ("auto", "mbb", "kbb", "dwb", "subsampling", "sieve")),
+    *((VAR, name) for name in ("auto", "mbb", "kbb", "residual", "sieve")),
+    (WRONG_VAR, "auto"),
+]
+
+
+def both(fit, method, monkeypatch, **options):
+    whole = tsb.bootstrap(fit, method, reps=99, rng=1, **options)
+    monkeypatch.setattr(run, "_KEPT_ENTRIES", 0)
+    return whole, tsb.bootstrap(fit, method, reps=99, rng=1, **options)
+
+
+@pytest.mark.parametrize(("fit", "method"), CASES)
+def test_variances_alone_change_no_result(fit, method, monkeypatch):
+    whole, lazy = both(fit, method, monkeypatch)
+    lazy.summary()
+    assert lazy._distribution.source.batch.cov.shape == (99, fit.params.size)
+    assert_allclose(lazy.conf_int(), whole.conf_int(), atol=1e-12)
+    matrix = np.eye(fit.params.size)[-3:]
+    assert lazy.wald_test(matrix).pvalue == whole.wald_test(matrix).pvalue
+    sums = np.ones((1, fit.params.size))
+    assert_allclose(lazy.t_test(sums).conf_int(), whole.t_test(sums).conf_int())
+
+
+def test_studentizing_later_keeps_variances_too(monkeypatch):
+    whole, lazy = both(OLS, "auto", monkeypatch, interval="percentile")
+    assert_allclose(lazy.conf_int(interval="t"), whole.conf_int(interval="t"))
+    assert lazy._distribution.source.marginal_pivots[0].replicate_covs.ndim == 2
+
+
+def test_a_saved_file_has_the_whole_covariances(monkeypatch, tmp_path):
+    sources = []
+    for boot in both(VAR, "auto", monkeypatch):
+        boot.save(tmp_path / "boot.tsboot")
+        sources.append(tsb.load(tmp_path / "boot.tsboot")._distribution.source)
+    whole, lazy = sources
+    for ours, theirs in zip(lazy.pivots, whole.pivots, strict=True):
+        assert_allclose(ours.replicate_covs, theirs.replicate_covs, atol=1e-15)
+    assert lazy.batch.extras.keys() == whole.batch.extras.keys()
+    for key, values in whole.batch.extras.items():
+        assert_allclose(lazy.batch.extras[key], values, atol=1e-15)
