@@ -16,7 +16,7 @@ import statsmodels_tsboot as tsb
 from statsmodels_tsboot.methods import METHODS
 from statsmodels_tsboot.models import adapt
 
-PAGE = Path(__file__).with_name("models.md")
+PAGE = Path(__file__).parent / "reference" / "models.md"
 
 
 def example_fits():

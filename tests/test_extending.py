@@ -18,7 +18,7 @@ from statsmodels_tsboot.methods import METHODS
 from tests.released.snapshot import FITS
 from tests.support import regression_data
 
-PAGE = (Path(__file__).parents[1] / "docs" / "extending.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[1] / "docs/development/extending.md").read_text("utf-8")
 CODE = "\n".join(re.findall(r"^```python\n(.*?)^```", PAGE, re.S | re.M))
 RUN = {"reps": 99, "rng": 0}
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")

@@ -11,7 +11,7 @@ from matplotlib import pyplot
 import statsmodels_tsboot as tsb
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SNIPPET = re.compile(r"^```python\n(.*?)^```", re.S | re.M)
 
 pytestmark = pytest.mark.filterwarnings(
@@ -47,11 +47,13 @@ def test_examples_run(script, monkeypatch, capsys):
 
 def test_reference_lists_every_public_name():
     listed = re.findall(
-        r"^\.\. auto\w+:: (\w+)(?:\(\))?$", (ROOT / "docs" / "api.md").read_text(), re.M
+        r"^\.\. auto\w+:: (\w+)(?:\(\))?$",
+        (ROOT / "docs/reference/api.md").read_text(),
+        re.M,
     )
     assert set(listed) == set(tsb.__all__) - {"__version__"}
 
 
 def test_model_table_is_that_of_the_code():
     table = runpy.run_path(str(ROOT / "docs" / "support_table.py"))["table"]()
-    assert table in (ROOT / "docs" / "models.md").read_text("utf-8")
+    assert table in (ROOT / "docs/reference/models.md").read_text("utf-8")

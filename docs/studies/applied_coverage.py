@@ -38,15 +38,15 @@ if __name__ == "__main__":
     sizes = [designs.APPLIED[design][1] for design in figures.index]
     table = pd.DataFrame({"T": sizes, "`auto`": with_longest(figures)})
     text = f"{markdown(table.rename_axis('Design'))}\n\n{extremes(figures)}"
-    study.publish("coverage.md", "auto-applied", text)
+    study.publish("evidence/coverage.md", "auto-applied", text)
 
     cells = [{"restrictions": q, "rho": rho} for q in (4, 12, 20) for rho in (0, 0.5)]
     groups = study.simulate(power_trial, cells).groupby(["restrictions", "rho"])
     table = (100 * groups.mean()).round(1).rename_axis(["Restrictions", "rho"])
-    study.publish("coverage.md", "auto-power", markdown(table))
+    study.publish("evidence/coverage.md", "auto-power", markdown(table))
 
     samples = study.simulate(smooth_trial, [{"design": d} for d in designs.SMOOTH])
     table = with_longest(measure(samples, "design")).rename("`auto`")
     study.publish(
-        "coverage.md", "auto-smooth", markdown(table.rename_axis("Statistic"))
+        "evidence/coverage.md", "auto-smooth", markdown(table.rename_axis("Statistic"))
     )

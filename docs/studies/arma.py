@@ -139,7 +139,7 @@ def main():
         ("AR(1) fitted to ARMA(1,1)", "Gaussian", 200),
     )
     samples = study.simulate(coefficient_trial, designs)
-    study.publish("dynamic-evidence.md", "coefficients", coefficient_table(samples))
+    study.publish("evidence/dynamic.md", "coefficients", coefficient_table(samples))
     study = Study("arma-forecasts", 200)
     designs = cells(
         ("AR(1), 0.9", "Gaussian", 50),
@@ -147,7 +147,7 @@ def main():
         ("ARMA(1,1)", "Gaussian", 50),
     )
     samples = study.simulate(forecast_trial, designs)
-    study.publish("dynamic-evidence.md", "forecasts", coverage_table(samples))
+    study.publish("evidence/dynamic.md", "forecasts", coverage_table(samples))
     study = Study("arma-responses", 200)
     designs = cells(
         ("ARMA(1,1)", "Gaussian", 100),
@@ -156,7 +156,7 @@ def main():
         ("VAR(1)", "GARCH", 400),
     )
     samples = study.simulate(response_trial, designs)
-    study.publish("dynamic-evidence.md", "responses", coverage_table(samples))
+    study.publish("evidence/dynamic.md", "responses", coverage_table(samples))
 
 
 if __name__ == "__main__":

@@ -91,7 +91,7 @@ def publish_independent(study):
     kinds = [{"design": design} for design in INDEPENDENT]
     figures = measure(study.simulate(independent_trial, kinds), "design")
     table = with_longest(figures).rename("`auto`").rename_axis("Design").to_frame()
-    study.publish("coverage.md", "auto-independent", markdown(table))
+    study.publish("evidence/coverage.md", "auto-independent", markdown(table))
 
 
 if __name__ == "__main__":
@@ -99,13 +99,13 @@ if __name__ == "__main__":
 
     samples = name_errors(study.simulate(kbb_trial, designs.KBB_CELLS))
     figures = measure(samples, ["errors", "nobs", "rho"])
-    study.publish("coverage.md", "auto-kbb", by_rho(figures, ["Errors", "T"]))
+    study.publish("evidence/coverage.md", "auto-kbb", by_rho(figures, ["Errors", "T"]))
 
     publish_independent(study)
 
     samples = study.simulate(wbdd_trial, designs.WBDD_CELLS)
     figures = measure(samples, ["model", "nobs", "rho"])
-    study.publish("coverage.md", "auto-wbdd", by_rho(figures, ["Model", "T"]))
+    study.publish("evidence/coverage.md", "auto-wbdd", by_rho(figures, ["Model", "T"]))
 
     samples = study.simulate(further_trial, [{"design": d} for d in designs.FURTHER])
     figures = measure(samples, "design")
@@ -114,7 +114,9 @@ if __name__ == "__main__":
         "Design"
     )
     study.publish(
-        "coverage.md", "auto-further", f"{markdown(table)}\n\n{extremes(figures)}"
+        "evidence/coverage.md",
+        "auto-further",
+        f"{markdown(table)}\n\n{extremes(figures)}",
     )
 
     joint = [
@@ -125,5 +127,7 @@ if __name__ == "__main__":
     )
     table = (100 * samples.groupby(["errors", "rho"], sort=False).mean()).round(1)
     study.publish(
-        "coverage.md", "auto-joint", markdown(table.rename_axis(["Errors", "rho"]))
+        "evidence/coverage.md",
+        "auto-joint",
+        markdown(table.rename_axis(["Errors", "rho"])),
     )

@@ -45,4 +45,6 @@ if __name__ == "__main__":
     ]
     keys = ["n", "rho", "missing"]
     samples = study.simulate(trial, [dict(zip(keys, d, strict=True)) for d in designs])
-    study.publish("series-study.md", "defaults", markdown(percentages(samples, keys)))
+    study.publish(
+        "evidence/series.md", "defaults", markdown(percentages(samples, keys))
+    )

@@ -67,4 +67,8 @@ def table(samples):
 if __name__ == "__main__":
     study = Study("fmb-intervals", 1000, __doc__)
     cells = [{"estimator": name} for name in ("IV2SLS", "Two-step GMM")]
-    study.publish("fmb-studies.md", "intervals", table(study.simulate(trial, cells)))
+    study.publish(
+        "evidence/la-vecchia-moor-scaillet.md",
+        "intervals",
+        table(study.simulate(trial, cells)),
+    )

@@ -119,9 +119,13 @@ def publish(study, model):
         trial, [{"model": m, "nobs": n} for m, n in PUBLISHED if m == model]
     )
     marker = {"ACD(1,0)": "table-2", "ACD(1,1)": "table-3"}[model]
-    study.publish("fmb-studies.md", marker, table(samples))
+    study.publish("evidence/la-vecchia-moor-scaillet.md", marker, table(samples))
     if model == "ACD(1,1)":
-        study.publish("fmb-studies.md", "admissible", admissible_table(samples))
+        study.publish(
+            "evidence/la-vecchia-moor-scaillet.md",
+            "admissible",
+            admissible_table(samples),
+        )
 
 
 if __name__ == "__main__":

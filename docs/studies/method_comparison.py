@@ -75,7 +75,7 @@ if __name__ == "__main__":
     }
     table = cells(figures).unstack("cell").reindex(**order)
     table = table.rename(lambda name: name if name == HAC else f"`{name}`")
-    study.publish("coverage.md", "methods", markdown(table))
+    study.publish("evidence/coverage.md", "methods", markdown(table))
     figure = plot(figures)
     if study.is_full:
-        figure.savefig(DOCS / "coverage.png", dpi=90)
+        figure.savefig(DOCS / "evidence/coverage.png", dpi=90)

@@ -134,4 +134,4 @@ if __name__ == "__main__":
     samples = study.simulate(trial, cells).groupby(["test", "case"])
     table = pd.Series({key: rates(cell) for key, cell in samples}).unstack()
     table = table.reindex(index=list(TESTS), columns=list(CASES)).rename_axis("Test")
-    study.publish("macro-evidence.md", "null-tests", markdown(table))
+    study.publish("evidence/macro.md", "null-tests", markdown(table))

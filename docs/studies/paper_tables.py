@@ -114,7 +114,9 @@ def wbdd_tables(study):
         columns=lambda c: c.replace("dwb", "wild")
     )
     names = ["wild", *LAWS]
-    study.publish("paper-tables.md", "wbdd", beside(100 * means[names], published))
+    study.publish(
+        "evidence/parente-smith.md", "wbdd", beside(100 * means[names], published)
+    )
     lengths = {
         name: means[f"{name} length"].combine(
             published[f"{name} length"].loc[means.index], "{:.2f} ({:.2f})".format
@@ -122,13 +124,15 @@ def wbdd_tables(study):
         for name in names
     }
     study.publish(
-        "paper-tables.md", "wbdd-lengths", markdown(pd.DataFrame(lengths, means.index))
+        "evidence/parente-smith.md",
+        "wbdd-lengths",
+        markdown(pd.DataFrame(lengths, means.index)),
     )
     dwb = {
         "Coverage": (100 * means["dwb"]).map("{:.1f}".format),
         "Length": means["dwb length"].map("{:.2f}".format),
     }
-    study.publish("paper-tables.md", "wbdd-dwb", markdown(pd.DataFrame(dwb)))
+    study.publish("evidence/parente-smith.md", "wbdd-dwb", markdown(pd.DataFrame(dwb)))
 
 
 def kbb_tables(study):
@@ -144,7 +148,9 @@ def kbb_tables(study):
             ours.columns = theirs.columns = [f"rho = {r:g}" for r in ours.columns]
             tables.append(beside(ours.rename_axis(f"T = {nobs}"), theirs))
         study.publish(
-            "paper-tables.md", f"kbb-{1 + heteroskedastic}", "\n\n".join(tables)
+            "evidence/parente-smith.md",
+            f"kbb-{1 + heteroskedastic}",
+            "\n\n".join(tables),
         )
 
 

@@ -74,4 +74,4 @@ if __name__ == "__main__":
         table = percentages(study.simulate(trial, own), ["series"]).rename_axis(
             "Series"
         )
-        study.publish("series-study.md", f"rare-{trial.__name__}", markdown(table))
+        study.publish("evidence/series.md", f"rare-{trial.__name__}", markdown(table))

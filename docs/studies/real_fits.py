@@ -70,4 +70,4 @@ if __name__ == "__main__":
         f"longest interval is {ran['stretch'].max():.1f} times what `spread` suggests, "
         f"and the largest change with the seed is {ran['change'].max():.0%}."
     )
-    study.publish("coverage.md", "auto-real", text)
+    study.publish("evidence/coverage.md", "auto-real", text)

@@ -151,11 +151,11 @@ if __name__ == "__main__":
         {"root": r, "kind": k} for k in ("normal", "GARCH") for r in (0.5, 0.95, 1)
     ]
     text = table(study.simulate(projections, cells), {"kind": "Shocks", "root": "Root"})
-    study.publish("macro-evidence.md", "projections", text)
+    study.publish("evidence/macro.md", "projections", text)
     cells = [
         {"quantity": q, "kind": k} for q, (_, kinds) in OTHERS.items() for k in kinds
     ]
     text = table(
         study.simulate(other, cells), {"quantity": "Quantity", "kind": "Shocks"}
     )
-    study.publish("macro-evidence.md", "systems", text)
+    study.publish("evidence/macro.md", "systems", text)

@@ -91,7 +91,7 @@ def crossed(processes, methods):
 
 
 if __name__ == "__main__":
-    study, page = Study("spectral_bands", 300, __doc__), "series-study.md"
+    study, page = Study("spectral_bands", 300, __doc__), "evidence/series.md"
     samples = study.simulate(spectra, crossed(ARMA, ["aapb", "periodogram"]))
     study.publish(page, "spectra", table(samples, ["process", "method"]))
     samples = study.simulate(correlations, [{"process": p} for p in [*ARMA, "ARCH(1)"]])

@@ -91,5 +91,5 @@ def accuracy_table(quick):
 if __name__ == "__main__":
     study = Study("speed-arma", 1, __doc__)
     warnings.simplefilter("ignore")
-    study.publish("speed.md", "arima", speed_table(study.quick))
-    study.publish("dynamic-evidence.md", "accuracy", accuracy_table(study.quick))
+    study.publish("evidence/speed.md", "arima", speed_table(study.quick))
+    study.publish("evidence/dynamic.md", "accuracy", accuracy_table(study.quick))

@@ -77,7 +77,9 @@ def main():
         rows[name] = [f"{seconds:.1f} s", f"{alone / seconds:.2f}", f"{gap:.0e}"]
     headings = ["Time", f"Speed-up (target {TARGET})", "Largest change, in errors"]
     table = pd.DataFrame(rows, headings).T.rename_axis("Workers")
-    study.publish("parallel.md", "speed-parallel", f"{markdown(table)}\n\n{machine()}.")
+    study.publish(
+        "guide/parallel.md", "speed-parallel", f"{markdown(table)}\n\n{machine()}."
+    )
 
 
 if __name__ == "__main__":

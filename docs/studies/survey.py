@@ -187,4 +187,6 @@ if __name__ == "__main__":
     results = study.simulate(trial, cells)
     for design in results.design.unique():
         marker = design.removesuffix("(1)").lower()
-        study.publish("survey-study.md", marker, table(results, design))
+        study.publish(
+            "evidence/hardle-horowitz-kreiss.md", marker, table(results, design)
+        )

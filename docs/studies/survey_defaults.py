@@ -63,4 +63,4 @@ if __name__ == "__main__":
         for design, cell in results.groupby("design", sort=False)
     }
     frame = pd.DataFrame(columns, pd.Index(METHODS, name="Method"))
-    study.publish("survey-study.md", "defaults", markdown(frame))
+    study.publish("evidence/hardle-horowitz-kreiss.md", "defaults", markdown(frame))

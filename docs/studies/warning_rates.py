@@ -18,7 +18,7 @@ from statsmodels.tsa.api import AutoReg
 from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.models.diagnostics.volatility import check_orthogonal
 
-PAGE = "warnings.md"
+PAGE = "guide/warnings.md"
 PHRASES = {"root": "root", "weak": "instruments are weak", "GARCH": "GARCH"}
 
 
