@@ -1,6 +1,6 @@
 """The container of saved results: a zip of one JSON document and NumPy arrays.
 
-docs/development/file-format.md describes it. A tag keeps its meaning once it is released.
+docs/development/file-format.md describes it. A released tag keeps its meaning.
 """
 
 import datetime
