@@ -85,7 +85,9 @@ class Streams:
         size = -(-length // 8)
         drawn = self.draw(lambda rng, n: rng.integers(256, size=(n, size), dtype="u1"))
         signs = np.unpackbits(drawn, axis=1, count=length).view(np.int8)
-        return 2 * signs - 1
+        signs += signs
+        signs -= 1
+        return signs
 
     def normal(self, *shape: int) -> Array:
         """Draw standard normals, an array of ``shape`` a replicate."""

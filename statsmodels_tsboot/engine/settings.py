@@ -10,7 +10,7 @@ from ..common.streams import resolve_seed
 from ..models.base import Refit
 
 # A summary holds the replicates, their errors and sorted limits, and temporaries.
-_WORKING_COPIES = 8
+_WORKING_COPIES = 12
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,10 @@ def check_refit(refit: Any) -> Refit | None:
 
 def check_memory(reps: int, width: int, stored: float = 0) -> None:
     """Refuse a run of ``width`` estimates a replicate, and ``stored`` other numbers."""
-    check_room(
-        reps * (_WORKING_COPIES * width + stored),
-        f"reps={reps:,}",
-        "Lower reps: 999 is enough for most purposes.",
-    )
+    working, remedy = _WORKING_COPIES * width, "Lower reps: 999 serves most purposes."
+    if stored >= width**2 > working:
+        remedy = (
+            "Most of it is the replicates' covariances. Lower reps, or call "
+            "bootstrap() with interval='symmetric', which needs none."
+        )
+    check_room(reps * (working + stored), f"reps={reps:,}", remedy)

@@ -7,7 +7,7 @@ Coefficients have the shape ``(order * columns, columns)``, and predict a row as
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -165,9 +165,9 @@ def recurse(coefs: Array, states: Array, shocks: Array) -> Array:
     if coefs.shape[1] > 1:
         return _recurse_in_chunks(coefs, states, shocks)
     if shocks.shape[1] >= _FEWEST_ROWS and len(coefs) <= 4 and not states.any():
-        paths = _filter_by_products(coefs[:, 0], shocks[..., 0])
-        if paths is not None:
-            return paths[..., None]
+        maps = _stretch_maps(tuple(coefs[:, 0]))
+        if maps is not None:
+            return _filter_by_products(maps, shocks[..., 0])[..., None]
     slopes = coefs[:, 0]
     filtered = signal.lfilter(
         [1.0],
@@ -178,15 +178,15 @@ def recurse(coefs: Array, states: Array, shocks: Array) -> Array:
     return filtered[0][..., None]
 
 
-def _filter_by_products(slopes: Array, shocks: Array) -> Array | None:
-    """Run one series' recursion from zero on all stretches of ``_SPAN`` rows at once.
+@lru_cache(maxsize=8)
+def _stretch_maps(slopes: tuple[float, ...]) -> tuple[Array, ...] | None:
+    """Return the matrices of ``_filter_by_products``, or None if shocks last long.
 
-    A stretch depends on its shocks and on the rows that end the one before. Those come
-    from a scan, which is short if shocks die out soon. If not, this returns None.
+    They take a stretch's shocks to its rows and to its last state, a state to its share
+    of the next shocks, and a state to that of 1, 2, 4, ... stretches later.
     """
-    order, (size, length) = len(slopes), shocks.shape
-    impulse = np.eye(1, _SPAN)[0]
-    responses = signal.lfilter([1.0], np.append(1.0, -slopes), impulse)
+    order, impulse = len(slopes), np.eye(1, _SPAN)[0]
+    responses = signal.lfilter([1.0], np.append(1.0, np.negative(slopes)), impulse)
     of_shocks, carried = linalg.toeplitz(impulse, responses), linalg.hankel(slopes)
     to_state = np.ascontiguousarray(of_shocks[:, : -order - 1 : -1])
     powers = [carried @ to_state[:order]]
@@ -194,6 +194,17 @@ def _filter_by_products(slopes: Array, shocks: Array) -> Array | None:
         if len(powers) > _MOST_DOUBLINGS or not largest < 100:
             return None
         powers.append(powers[-1] @ powers[-1])
+    return of_shocks, to_state, carried, *powers[:-1]
+
+
+def _filter_by_products(maps: tuple[Array, ...], shocks: Array) -> Array:
+    """Run one series' recursion from zero on all stretches of ``_SPAN`` rows at once.
+
+    A stretch depends on its shocks and on the rows that end the one before. Those come
+    from a scan, which is short since shocks die out.
+    """
+    of_shocks, to_state, carried, *powers = maps
+    order, (size, length) = len(carried), shocks.shape
     group = min(_CACHED_ENTRIES // length + 1, size)
     paths = np.empty((size, length + -length % _SPAN))
     buffer = np.zeros((group, paths.shape[1]))
@@ -202,7 +213,7 @@ def _filter_by_products(slopes: Array, shocks: Array) -> Array | None:
         buffer[: len(part), :length], buffer[:, length:] = part, 0.0
         stretches = buffer[: len(part)].reshape(-1, _SPAN)
         states = (stretches @ to_state).reshape(len(part), -1, order)
-        for j, power in enumerate(powers[:-1]):
+        for j, power in enumerate(powers):
             moved = np.dot(states.reshape(-1, order), power).reshape(states.shape)
             states[:, 2**j :] += moved[:, : -(2**j)]
         entering = np.dot(states.reshape(-1, order), carried).reshape(states.shape)

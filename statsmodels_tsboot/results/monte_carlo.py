@@ -15,7 +15,8 @@ def relative_error(replicates: Array) -> Array:
     """Return the coefficient of variation of each column's standard deviation."""
     centred = replicates - replicates.mean(axis=0)
     spread = np.sqrt((centred**2).mean(axis=0))
-    kurtosis = ((centred / np.where(spread > 0, spread, 1.0)) ** 4).mean(axis=0)
+    squares = (centred / np.where(spread > 0, spread, 1.0)) ** 2
+    kurtosis = (squares**2).mean(axis=0)  # a fourth power is far slower
     return np.sqrt(np.maximum(kurtosis - 1, 0.0) / (4 * len(replicates)))
 
 

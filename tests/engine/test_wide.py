@@ -16,6 +16,7 @@ CASES = [
     *((OLS, name) for name in ("auto", "mbb", "kbb", "dwb", "subsampling", "sieve")),
     *((VAR, name) for name in ("auto", "mbb", "kbb", "residual", "sieve")),
     (WRONG_VAR, "auto"),
+    (sm.tsa.VECM(NOISE[:, :3].cumsum(axis=0), k_ar_diff=2).fit(), "auto"),
 ]
 
 
@@ -29,11 +30,12 @@ def both(fit, method, monkeypatch, **options):
 def test_variances_alone_change_no_result(fit, method, monkeypatch):
     whole, lazy = both(fit, method, monkeypatch)
     lazy.summary()
-    assert lazy._distribution.source.batch.cov.shape == (99, fit.params.size)
+    width = np.size(whole.params)
+    assert lazy._distribution.source.batch.cov.shape == (99, width)
     assert_allclose(lazy.conf_int(), whole.conf_int(), atol=1e-12)
-    matrix = np.eye(fit.params.size)[-3:]
+    matrix = np.eye(width)[:3]
     assert lazy.wald_test(matrix).pvalue == whole.wald_test(matrix).pvalue
-    sums = np.ones((1, fit.params.size))
+    sums = np.ones((1, width))
     assert_allclose(lazy.t_test(sums).conf_int(), whole.t_test(sums).conf_int())
 
 

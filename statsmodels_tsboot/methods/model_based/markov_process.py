@@ -24,6 +24,8 @@ _MOST_REFUSALS = 50
 _GRID_STEP = 0.05  # bandwidths
 _MOST_GRID_POINTS = 2048
 _MOST_DENSITY_POINTS = 20_000
+_GROUP = 16
+_RUNNING = np.tri(_GROUP).T.copy()  # a product with this is a running sum
 
 
 class _Neighbours(ABC):
@@ -37,15 +39,6 @@ class _Neighbours(ABC):
     def __init__(self, states: Array) -> None:
         self.cells = Neighbourhoods(states, self.most_cells)
 
-    def _weigh(self, points: Array) -> tuple[Array, Array]:
-        weights = log_kernel(points, self.cells.centres)
-        nearest = weights.max(axis=1)
-        weights -= nearest[:, None]
-        np.exp(weights, out=weights)
-        weights *= self.cells.sizes
-        np.cumsum(weights, axis=1, out=weights)
-        return weights, nearest + np.log(weights[:, -1])
-
     @abstractmethod
     def locate(self, points: Array) -> tuple[Array, Array]:
         """Return what ``choose`` needs to know of each point, and its log density."""
@@ -56,13 +49,45 @@ class _Neighbours(ABC):
 
 
 class _InSpace(_Neighbours):
-    most_cells = 256
+    """A draw picks a group of cells and then one of them, which keeps sums short."""
+
+    most_cells = _GROUP**2
+
+    def __init__(self, states: Array) -> None:
+        super().__init__(states)
+        self._middle = self.cells.centres.mean(axis=0)
+        centres = self.cells.centres - self._middle
+        levels = np.log(self.cells.sizes) - (centres**2).sum(axis=1) / 2
+        # The log weights are linear in a point, its squared length and a one.
+        table = np.vstack([centres.T, np.full(len(levels), -0.5), levels])
+        self._table = np.pad(table, [(0, 0), (0, -len(levels) % _GROUP)])
+        self._table[-1, len(levels) :] = -1e300
+        self._ones = np.ones(self._table.shape[1])
 
     def locate(self, points: Array) -> tuple[Array, Array]:
-        return self._weigh(points)
+        terms = np.ones((len(points), len(self._table)))
+        points = np.subtract(points, self._middle, out=terms[:, :-2])
+        terms[:, -2] = np.einsum("pj,pj->p", points, points)
+        weights, shifts = terms @ self._table, np.zeros(len(points))
+        totals = np.exp(weights, out=weights) @ self._ones
+        if totals.min() < 1e-200:  # far from all cells, where the weights underflow
+            far = totals < 1e-200
+            logs = terms[far] @ self._table
+            shifts[far] = logs.max(axis=1)
+            weights[far] = np.exp(logs - shifts[far, None])
+            totals = weights @ self._ones
+        return weights, shifts + np.log(totals)
 
     def choose(self, located: Array, uniforms: Array) -> Array:
-        return (located > (uniforms * located[:, -1])[:, None]).argmax(axis=1)
+        each, groups = np.arange(len(located)), located.reshape(-1, _GROUP)
+        sums = (groups @ self._ones[:_GROUP]).reshape(len(located), -1)
+        ends = sums @ _RUNNING[: sums.shape[1], : sums.shape[1]]
+        targets = uniforms * ends[:, -1]
+        chosen = (ends > targets[:, None]).argmax(axis=1)
+        places = each * sums.shape[1] + chosen
+        targets -= ends.take(places) - sums.take(places)
+        inner = groups.take(places, axis=0) @ _RUNNING
+        return _GROUP * chosen + (inner > targets[:, None]).argmax(axis=1)
 
 
 class _OnLine(_Neighbours):
@@ -75,7 +100,10 @@ class _OnLine(_Neighbours):
         self._low, high = states.min() - 4, states.max() + 4
         size = min(math.ceil((high - self._low) / _GRID_STEP), _MOST_GRID_POINTS)
         grid, self._step = np.linspace(self._low, high, size, retstep=True)
-        weights, self._density = self._weigh(grid[:, None])
+        logs = log_kernel(grid[:, None], self.cells.centres)
+        nearest = logs.max(axis=1)
+        weights = np.cumsum(np.exp(logs - nearest[:, None]) * self.cells.sizes, axis=1)
+        self._density = nearest + np.log(weights[:, -1])
         self._ladder = (weights / weights[:, -1:] + np.arange(size)[:, None]).ravel()
 
     def locate(self, points: Array) -> tuple[Array, Array]:

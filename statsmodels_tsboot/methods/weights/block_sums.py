@@ -7,6 +7,9 @@ from ...common.arrays import Array, finite_rows
 from ...models.weighting import Draw, Weighting
 from .row_sums import counts, gather, pick_sums
 
+# Up to this many numbers a replicate, gathering the pieces beats a sparse product.
+_FEW_ENTRIES = 2**12
+
 
 class BlockWeighting(Weighting):
     """A weighting whose draws are ``BlockDraw``."""
@@ -23,6 +26,7 @@ class BlockDraw(Draw):
     """Runs of rows, each given by a start and a length; they wrap at the end."""
 
     factor = 1.0
+    _kept: tuple[Array, Array] | None = None
 
     def __init__(self, weighting: Weighting, starts: Array, lengths: Array) -> None:
         self.weighting, self.size = weighting, len(starts)
@@ -43,10 +47,30 @@ class BlockDraw(Draw):
         return np.cumsum(changes, axis=1, out=changes)[:, :-1].astype(float)
 
     def sums(self, table: Array) -> Array:
+        pieces = self.starts.shape[1]
+        if table.shape[1] > 2 and pieces * table.shape[1] <= _FEW_ENTRIES:
+            self._kept = table, self._differences(table)  # studentizing asks next
+            return np.ones(pieces) @ self._kept[1]
         sums = pick_sums(self._ends, table, less=self.starts)
         return sums + np.count_nonzero(self._wraps, axis=1)[:, None] * table[-1]
 
     def piece_sums(self, table: Array) -> Array:
+        kept, self._kept = self._kept, None
+        return kept[1] if kept and kept[0] is table else self._differences(table)
+
+    def _differences(self, table: Array) -> Array:
+        lengths, nobs = self.lengths, self.weighting.nobs
+        is_even = lengths.ndim == 1 and (lengths[:-1] == lengths[0]).all()
+        if is_even and table.ndim == 2 and self.starts.size > 4 * nobs:
+            # With many more runs than rows, sum every possible run once.
+            every = BlockDraw(self.weighting, np.arange(nobs)[:, None], lengths[:1])
+            sums = every._at_ends(table)[:, 0].take(self.starts, axis=0)
+            last = BlockDraw(self.weighting, self.starts[:, -1:], lengths[-1:])
+            sums[:, -1:] = last._at_ends(table)
+            return sums
+        return self._at_ends(table)
+
+    def _at_ends(self, table: Array) -> Array:
         sums = gather(self._ends, table)
         sums -= gather(self.starts, table)
         replicates, pieces = np.nonzero(self._wraps)

@@ -15,7 +15,7 @@ from scipy import fft
 from ...common.arrays import Array
 
 _MOST_WAVES, _MOST_ROWS = 100, 2048
-_GRID = 14
+_GRID, _PIECE = 14, 2**16
 
 
 class Evidence(NamedTuple):
@@ -35,8 +35,9 @@ def cosine_transforms(columns: Array, count: int) -> Array:
     step = len(columns) // max(_MOST_ROWS, 4 * count)
     if step > 1:  # slow waves survive averaging, and the cost stays linear
         starts = np.arange(0, len(columns), step)
-        centred = columns - columns.mean(axis=0)
-        columns = np.add.reduceat(centred, starts) / math.sqrt(step)
+        sizes = np.diff(starts, append=len(columns))
+        means = np.multiply.outer(sizes, columns.mean(axis=0))
+        columns = (np.add.reduceat(columns, starts) - means) / math.sqrt(step)
     return np.asarray(fft.dct(columns, axis=0, norm="ortho")[1 : count + 1])
 
 
@@ -49,9 +50,11 @@ def centred_basis(columns: Array) -> Array:
     units = np.divide(1, sizes, out=np.zeros_like(sizes), where=varies)
     values, vectors = np.linalg.eigh(products * units * units[:, None])
     kept = values > 1e-13
-    return np.asarray(
-        centred @ (units[:, None] * vectors[:, kept] / values[kept] ** 0.5)
-    )
+    turn = units[:, None] * vectors[:, kept] / values[kept] ** 0.5
+    for first in range(0, len(centred), _PIECE):  # in place, which spares a copy
+        rows = centred[first : first + _PIECE]
+        rows[:, : turn.shape[1]] = rows @ turn
+    return np.asarray(centred[:, : turn.shape[1]])
 
 
 def trend_count(basis: Array) -> float:
@@ -71,12 +74,11 @@ def against_unit_root(series: Array, basis: Array | None = None) -> Evidence:
     explain. It allows for the persistence that fitting them takes out of residuals, so
     one critical value serves all designs.
     """
-    nobs, width = series.shape
+    nobs = len(series)
     basis = series[:, :0] if basis is None else basis
-    waves = cosine_transforms(
-        np.hstack([series, basis]), wave_count(nobs) + basis.shape[1]
-    )
-    count, waves, slow = len(waves), waves[:, :width], waves[:, width:]
+    wanted = wave_count(nobs) + basis.shape[1]
+    waves, slow = (cosine_transforms(columns, wanted) for columns in (series, basis))
+    count = len(waves)
     # Regressors with no slow part, such as seasons, must not use up any waves.
     slow, sizes, _ = np.linalg.svd(slow, full_matrices=False)
     slow = slow[:, sizes**2 > 0.05 * count / nobs]

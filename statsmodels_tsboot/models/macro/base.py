@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import UnsupportedError, warn
-from ...numerics.linalg import sandwich
+from ...numerics.linalg import gram, sandwich
 from ...numerics.nested_regressions import triangular_factor
 from ..base import Refit, Refitter
 from ..equations.base import Equations
@@ -102,6 +102,14 @@ class FullRefitter(SeriesRefitter):
         self.cost = 2 * len(residuals) * (len(truth) + width) + len(truth) ** 2
 
     def estimate(self, paths: Array, meat: Meat | None) -> Batch:
+        return self._refit(paths, meat)
+
+    def marginal(self, paths: Array, meat: Meat) -> Batch:
+        if meat is not gram:
+            return super().marginal(paths, meat)
+        return self._refit(paths, lambda rows: np.einsum("btj,btj->bj", rows, rows))
+
+    def _refit(self, paths: Array, meat: Meat | None) -> Batch:
         with np.errstate(all="ignore"):
             batch, influence = self._model.estimate(paths, meat is not None)
             cov = None if meat is None else _covariance(influence, meat)
