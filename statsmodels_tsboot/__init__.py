@@ -9,7 +9,7 @@ import sys as _sys
 from . import mixin as _mixin
 from ._moved import keep_old_paths as _keep_old_paths
 from ._version import __version__
-from .api import bootstrap, cov_hac
+from .api import bootstrap, cov_hac, joint
 from .common.errors import BootstrapWarning, UnsupportedError
 from .gel import GEL, GELResults
 from .longrun.block_length import optimal_block_length
@@ -133,6 +133,7 @@ __all__ = [
     "cov_hac",
     "cramer_von_mises",
     "ecdf",
+    "joint",
     "ks_2samp",
     "ks_test",
     "load",

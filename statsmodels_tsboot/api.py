@@ -1,5 +1,6 @@
 """The functions that take a fitted model."""
 
+from collections.abc import Callable, Mapping
 from typing import Any, cast
 
 import numpy as np
@@ -12,7 +13,8 @@ from .inference.intervals import interval_name
 from .longrun.hac import HAC
 from .methods import make_method
 from .methods.base import Method
-from .models import adapt
+from .models import adapt, adapt_jointly
+from .models.base import Estimator
 from .models.equations.base import Equations
 from .models.fits import is_statsmodels
 from .models.optimum import warn_of_few_rows
@@ -85,16 +87,75 @@ def bootstrap(
     >>> boot = fit.bootstrap("kbb", kernel="qs", reps=1999, rng=0)  # doctest: +SKIP
     >>> boot.conf_int()  # doctest: +SKIP
     """
-    method = make_method(method, options)
+    run = _runner(method, reps, rng, interval, refit, n_jobs, progress, options)
+    # Predictions and statistics of fit are read from statsmodels' results only.
+    return run(adapt(fit, time), fit if is_statsmodels(fit) else None)
+
+
+def joint(
+    fits: Mapping[Any, Any],
+    method: str | Method = "auto",
+    *,
+    reps: int = 999,
+    rng: Any = None,
+    interval: str | None = None,
+    refit: str | int | None = None,
+    n_jobs: int | None = 1,
+    progress: bool | None = None,
+    time: Any = None,
+    **options: Any,
+) -> BootstrapResults:
+    """Bootstrap several fits together, for tests and intervals across them.
+
+    The fits share each draw over their aligned times. They may be of different
+    classes, and their samples may differ. The arguments that are not described here
+    are those of ``bootstrap``.
+
+    Parameters
+    ----------
+    fits : mapping
+        The fits, by name. Parameter ``x`` of fit ``"a"`` is named ``a_x``.
+    method : str or Method
+        ``"auto"``, or any method that puts weights on rows.
+    time : label, list of labels, array_like or mapping, optional
+        As in ``bootstrap``, for all the fits; or a mapping from some of their names
+        to that. Without times, fits are aligned by the labels of their rows.
+
+    Returns
+    -------
+    BootstrapResults
+
+    Examples
+    --------
+    >>> boot = tsb.joint({"small": fit_small, "big": fit_big}, rng=0)  # doctest: +SKIP
+    >>> boot.t_test("small_market = big_market")  # doctest: +SKIP
+    """
+    run = _runner(method, reps, rng, interval, refit, n_jobs, progress, options)
+    return run(adapt_jointly(fits, time), None)
+
+
+def _runner(
+    method: str | Method,
+    reps: int,
+    rng: Any,
+    interval: str | None,
+    refit: str | int | None,
+    n_jobs: int | None,
+    progress: bool | None,
+    options: dict[str, Any],
+) -> Callable[[Estimator, Any], BootstrapResults]:
+    """Check the arguments, and return the function that runs them on an estimator."""
+    chosen = make_method(method, options)
     if interval is not None:
-        interval = interval_name(interval, method.own_intervals)
+        interval = interval_name(interval, chosen.own_intervals)
     refit = check_refit(refit)
     settings = Settings.check(reps, rng, n_jobs, progress)
-    model = adapt(fit, time)
-    # Predictions and statistics of fit are read from statsmodels' results only.
-    kept = fit if is_statsmodels(fit) else None
-    results = run_bootstrap(model, method, settings, interval, refit, kept)
-    return with_absorbed(results, model.origin.absorbed)
+
+    def run(model: Estimator, fit: Any) -> BootstrapResults:
+        results = run_bootstrap(model, chosen, settings, interval, refit, fit)
+        return with_absorbed(results, model.origin.absorbed)
+
+    return run
 
 
 def cov_hac(
@@ -140,6 +201,8 @@ def cov_hac(
     model = cast(Equations, adapt(fit, time, absorbs=False))
     warn_of_few_rows(model)
     model.diagnose()
+    if prewhite and model.origin.rows:
+        _check_prewhitening(model.scores)
     meat, used = estimator.estimate(model.scores, model.natural_directions())
     cov = sandwich(model.basis, meat)
     if use_correction:
@@ -155,3 +218,13 @@ def cov_hac(
     if isinstance(labelled, pd.DataFrame):
         labelled.attrs["bandwidth"] = used
     return labelled
+
+
+def _check_prewhitening(scores: np.ndarray) -> None:
+    nobs, width = scores.shape
+    if 2 * width > nobs or np.linalg.matrix_rank(scores, 1e-8 * scores.std()) < width:
+        raise ValueError(
+            f"{nobs} periods cannot support a VAR of these {width} scores, as with "
+            "period dummies or many unit dummies. Use prewhite=False, or the effects "
+            "of linearmodels' PanelOLS."
+        )

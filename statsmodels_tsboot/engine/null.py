@@ -39,8 +39,8 @@ def null_run(
     if not isinstance(run, Run) or not run.plan.model.can_impose_null:
         raise UnsupportedError(
             "impose_null needs a least-squares regression or a VAR, with its data. "
-            "Other models, and results that were loaded or transformed, test without "
-            "it."
+            "Other models, panels, joint fits, and results that were loaded or "
+            "transformed, test without it."
         )
     plan = run.plan
     if not plan.uses_residuals:

@@ -1,6 +1,6 @@
 """One adapter a model family: each reduces a statsmodels fit to an ``Estimator``."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -24,6 +24,7 @@ from .checks import check_fit
 from .custom import from_registered
 from .equations.single_index import IndexModel
 from .fits import is_statsmodels, unwrap
+from .joint.aligning import stack
 from .macro.projections import ProjectionsAdapter
 from .macro.svar import SVARAdapter
 from .macro.vecm import VECMAdapter
@@ -98,6 +99,28 @@ def adapt(fit: Any, time: Any = None, *, absorbs: bool = True) -> Estimator:
     Without ``absorbs``, a panel keeps dummies that no bootstrap over time could draw.
     """
     return read_fit(fit, time).arranged(absorbs)
+
+
+def adapt_jointly(fits: Mapping[Any, Any], time: Any = None) -> Estimator:
+    """Check several named fits, and reduce them to one estimator."""
+    if not isinstance(fits, Mapping) or not fits:
+        got = "an empty one" if isinstance(fits, Mapping) else type(fits).__name__
+        raise UnsupportedError(
+            f"Expected a dict of named fits, as in {{'a': fit, ...}}; got {got}."
+        )
+    if len(set(map(str, fits))) < len(fits):
+        raise ValueError(f"The fits' names must differ as text; got {list(fits)}.")
+    times = time if isinstance(time, Mapping) else dict.fromkeys(fits, time)
+    for name in times.keys() - fits.keys():
+        raise ValueError(f"time names {name!r}, but the fits are {list(fits)}.")
+    dated = {}
+    for name, fit in fits.items():
+        try:
+            dated[str(name)] = read_fit(fit, times.get(name))
+        except ValueError as error:
+            error.args = (f"Fit {name!r}: {error}",)
+            raise
+    return stack(dated)
 
 
 def read_fit(fit: Any, time: Any = None) -> DatedFit:

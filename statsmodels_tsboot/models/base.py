@@ -43,6 +43,8 @@ class FitInfo:
         Positions of constants among the parameters, and of a panel's dummies.
     rows : int, optional
         The size of the sample, where ``nobs`` counts the periods of a panel.
+    shortest : int, optional
+        Of several joint fits, the fewest periods that any of them covers.
     absorbed : Absorbed, optional
         Set if some of the fit's parameters are partialled out of the estimator.
     remedy : str
@@ -66,6 +68,7 @@ class FitInfo:
     )
     dates: Any = field(default=None, compare=False)
     leads: int = 0
+    shortest: int | None = None
 
     def own_rows(self, values: Any) -> Any:
         """Of a value for each period of the data, keep those of the ``nobs`` rows."""

@@ -109,8 +109,8 @@ class Estimates:
         if self._fit is None:
             raise UnsupportedError(
                 f"{what} needs the fitted model, which results do not have when they "
-                "are loaded, transformed or made from a plain series. Call it on the "
-                "results of fit.bootstrap()."
+                "are loaded, transformed, joint or made from a plain series. Call it "
+                "on the results of fit.bootstrap()."
             )
         run = self._distribution.source
         if isinstance(run, Run) and run.plan.model.origin.absorbed:

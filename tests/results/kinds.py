@@ -55,7 +55,13 @@ def svar():
     return model.fit(B_guess=[3, 2, 3], trend="n").bootstrap(**RUN)
 
 
+def joint():
+    fits = {"a": sm.OLS(Y, X).fit(), "b": sm.OLS(DATA["inv"][20:], X[20:]).fit()}
+    return tsb.joint(fits, "cbb", **RUN)
+
+
 KINDS = {
+    "joint": joint,
     "panel": panel,
     "auto": ols,
     "dated-labels": dated,

@@ -227,9 +227,10 @@ def parameter_curves(
     free = np.flatnonzero(~distribution.is_fixed)
     matrices = np.eye(len(distribution.params))[free, None]
     source = distribution.source
-    replicates = np.tile(np.sqrt(source.batch.extras["q"])[:, None], len(free))
     if kind == "marginal":
         replicates = distribution.studentized(source.pivots[0])[1][:, free]
+    else:
+        replicates = np.tile(np.sqrt(source.batch.extras["q"])[:, None], len(free))
     found = tabulate(Sections(moments, matrices, kind, _TOLERANCE), replicates)
     curves = dict(zip(free.tolist(), found, strict=True))
     return [curves.get(j) for j in range(len(distribution.params))]

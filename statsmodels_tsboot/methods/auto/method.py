@@ -67,7 +67,8 @@ class Auto(BlockMethod):
             model.nobs ** (1 / 3),
             math.sqrt(model.nobs) / 3,
         )
-        return min(math.ceil(length - 1e-9), model.nobs // _FEWEST_BLOCKS)
+        longest = (model.origin.shortest or model.nobs) // _FEWEST_BLOCKS
+        return min(math.ceil(length - 1e-9), longest)
 
     def weighting(self, model: Estimator) -> Weighting:
         return FixedBlocks(model.nobs, self._length, model.nobs)

@@ -257,7 +257,9 @@ class ScoreSieve(SievePlan):
         series = (model.scores - model.scores.mean(axis=0)) @ whitener.T
         self._root = symmetric_roots(self.nominal)[0]
         if order is None and _is_too_wide(series):
-            root = np.sum(series[1:] * series[:-1]) / np.sum(series**2)
+            # Whitening a panel's many dummies would hide the slopes' persistence.
+            guide = model.pilot_series() if model.origin.rows else series
+            root = np.sum(guide[1:] * guide[:-1]) / np.sum(guide**2)
             root = min(root + (1 + 3 * root) / len(series), 1 - 1 / len(series))
             self.process = WildAutoregression(series, root * np.eye(series.shape[1]))
         else:

@@ -25,7 +25,8 @@ def sorted_fit(fit: Any, order: Array) -> Any:
         after, before[order] if len(before) == len(order) else None
     ):
         return copy
-    if _agree(after, before):
+    # statsmodels' own static models can have parts with fewer rows, as a hurdle has.
+    if _agree(after, before) or type(fit.model).__module__.startswith("statsmodels."):
         return None
     raise ValueError(
         "The rows are not in time order, and this model's terms change when they are "

@@ -202,6 +202,11 @@ def test_an_instrument_that_only_varies_over_time_is_judged_by_its_periods():
         tsb.cov_hac(just_identified(data), time=data["t"])
 
 
+def test_too_many_scores_are_not_prewhitened():
+    with pytest.raises(ValueError, match="prewhite=False"):
+        tsb.cov_hac(smf.ols("y ~ x + C(t)", DATA).fit(), prewhite=True, time="t")
+
+
 def test_few_periods_warn():
     with pytest.warns(tsb.BootstrapWarning, match=r"too few periods \(6\)"):
         boot = smf.ols("y ~ x", simulated(30, 6)).fit().bootstrap(time="t", rng=0)

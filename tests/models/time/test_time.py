@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
+from statsmodels.discrete.truncated_model import HurdleCountModel
 
 import statsmodels_tsboot as tsb
 from tests.awkward_inputs import families
@@ -87,6 +88,15 @@ def test_polars_frames():
     np.testing.assert_allclose(numbers(ols(frame, "y ~ lag"), time="date"), expected)
     with pytest.warns(tsb.BootstrapWarning, match="time='date'"):
         numbers(ols(frame))
+
+
+def test_a_hurdle_model_takes_rows_in_any_order():
+    mixed, in_order = (
+        families.quietly(HurdleCountModel(zoo.COUNT[rows], X[rows]).fit, disp=0)
+        for rows in (SHUFFLE, families.ROWS)
+    )
+    found = tsb.cov_hac(mixed, time=SHUFFLE)
+    np.testing.assert_allclose(found, tsb.cov_hac(in_order), rtol=1e-3, atol=1e-6)
 
 
 def test_predictions_keep_the_users_order():

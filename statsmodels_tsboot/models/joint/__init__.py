@@ -1,0 +1,1 @@
+"""Several fits as one estimator, over their aligned times."""
