@@ -154,7 +154,7 @@ class Distribution:
 
     @property
     def _pivots(self) -> tuple[Pivot, ...]:
-        is_own = isinstance(self.quantity, Identity)
+        is_own = self.quantity.is_marginal
         marginal = getattr(self.source, "marginal_pivots", None) if is_own else None
         return marginal or self.source.pivots
 

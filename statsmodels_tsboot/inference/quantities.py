@@ -13,6 +13,9 @@ from ..numerics.linalg import sandwich
 class Quantity(ABC):
     """A vector function of the parameters. Methods take a point a row."""
 
+    # Whether each value is one parameter, so that ``variances`` needs no covariances.
+    is_marginal = False
+
     @abstractmethod
     def values(self, points: Array) -> Array:
         """Evaluate the function."""
@@ -33,6 +36,8 @@ class Quantity(ABC):
 
 class Identity(Quantity):
     """The parameters themselves."""
+
+    is_marginal = True
 
     def values(self, points: Array) -> Array:
         return points

@@ -105,6 +105,15 @@ def test_bands_agree_with_the_parameters_and_survive_saving(tmp_path):
     assert (one > responses.conf_int()[:, 0, 0, 1]).all()
 
 
+def test_bands_of_many_responses_need_no_covariances(monkeypatch):
+    expected = FIT.bootstrap(**RUN).irf().conf_int(simultaneous=True)
+    monkeypatch.setattr("statsmodels_tsboot.engine.run._KEPT_ENTRIES", 0)
+    boot = FIT.bootstrap(**RUN)
+    np.testing.assert_allclose(boot.irf().conf_int(simultaneous=True), expected)
+    assert boot._distribution.source.batch.cov.ndim == 2
+    assert np.isfinite(boot.irf(cumulative=True).conf_int()).all()
+
+
 def test_a_kept_file_gives_its_bands():
     boot = tsb.load(DATA / "version-1" / "projections.tsboot")
     table = boot.irf().summary_frame(0.2, response="cons")
