@@ -32,7 +32,14 @@ from .methods.wild.independent import BlockWild, Wild
 from .methods.wild.wbdd import WBDD
 from .mixin import BootstrapMixin
 from .models.custom import EstimatingEquations, register_adapter
-from .results import FMBResults, MarginalEffects, load, plot_intervals, summary_table
+from .results import (
+    FMBResults,
+    MarginalEffects,
+    load,
+    plot_intervals,
+    plot_path,
+    summary_table,
+)
 from .results.bootstrap_results import BootstrapResults
 from .results.dynamic.forecasts import ForecastResults
 from .results.dynamic.impulse_responses import ImpulseResponses, VarianceDecomposition
@@ -139,6 +146,7 @@ __all__ = [
     "load",
     "optimal_block_length",
     "plot_intervals",
+    "plot_path",
     "quantile",
     "register_adapter",
     "spectral_ratio",

@@ -41,6 +41,7 @@ from .prediction.means import PredictionResults, predict
 from .restrictions import combination_names, parse_restrictions
 from .sensitivity import sensitivity
 from .tables.columns import positions
+from .tables.ratios import exponentiated, ratio_name
 from .tables.summary import TIDY_COLUMNS, Summary, summarise
 from .terms import TermTestResults, pairwise_tests, term_tests
 from .transforms import UserFunction
@@ -490,7 +491,13 @@ class BootstrapResults(Estimates):
         results = BootstrapResults(distribution, labels, self._record)
         return results._replace(notes=notes, title=f"{self._record.title} Long-Run")
 
-    def summary(self, alpha: float = 0.05, interval: str | None = None) -> Summary:
+    def summary(
+        self,
+        alpha: float = 0.05,
+        interval: str | None = None,
+        *,
+        exponentiate: bool = False,
+    ) -> Summary:
         """Return a table of the estimates that states how they were made.
 
         Parameters
@@ -499,6 +506,8 @@ class BootstrapResults(Estimates):
             The intervals have level ``1 - alpha``.
         interval : str, optional
             The rule for p-values and bounds; by default, the run's own.
+        exponentiate : bool
+            Whether to show odds or rate ratios, as in ``summary_frame``.
 
         Returns
         -------
@@ -507,15 +516,36 @@ class BootstrapResults(Estimates):
             ``as_html``, ``as_latex`` and ``as_csv``.
         """
         rule = self._rule(interval)
-        frame = self.summary_frame(alpha, rule)
+        frame = self.summary_frame(alpha, rule, exponentiate=exponentiate)
+        kind = ratio_name(self) if exponentiate else ""
         return summarise(
-            self._record, self._distribution, self._labels.names, frame, alpha, rule
+            self._record,
+            self._distribution,
+            self._labels.names,
+            frame,
+            alpha,
+            rule,
+            kind,
         )
 
     def summary_frame(
-        self, alpha: float = 0.05, interval: str | None = None
+        self,
+        alpha: float = 0.05,
+        interval: str | None = None,
+        *,
+        exponentiate: bool = False,
     ) -> pd.DataFrame:
         """Return the numbers of ``summary`` as a tidy table.
+
+        Parameters
+        ----------
+        alpha, interval
+            As in ``summary``.
+        exponentiate : bool
+            Whether to give the exponentials of the coefficients and of their bounds:
+            a logit's odds ratios, or a count model's rate ratios. Standard errors then
+            follow the delta method, and ``t`` and ``pvalue`` test a ratio of 1.
+            Dispersion parameters and thresholds stay as they are.
 
         Returns
         -------
@@ -527,7 +557,10 @@ class BootstrapResults(Estimates):
         pvalues = own.pvalues(np.zeros(len(own.estimate)), rule, "two-sided")
         bounds = own.bounds(probability(alpha), rule, "two-sided")
         columns = [own.estimate, own.sd, ratio(own.estimate, own.sd), pvalues, bounds]
-        return self._frame(columns, TIDY_COLUMNS)
+        frame = self._frame(columns, TIDY_COLUMNS)
+        if switch(exponentiate, "exponentiate"):
+            return exponentiated(frame, self._record.title)
+        return frame
 
     def _frame(self, columns: list[Any], headings: Sequence[str]) -> pd.DataFrame:
         return pd.DataFrame(

@@ -14,6 +14,7 @@ from ..inference.intervals import critical_value
 from ..inference.inversion import first_rejection
 from ..inference.simultaneous import stepdown_pvalues
 from ..inference.wald import Wald
+from .tables.pvalues import at_floor, pvalue_phrase
 from .tables.summary import Summary, estimates_table
 
 
@@ -109,8 +110,15 @@ class TTestResults:
             f"P-values and bounds: {self._interval}, alternative {self._alternative}."
         )
         note += " The null is imposed." if self._under_null else ""
+        marks = at_floor(
+            self.pvalue, self._distribution, self._interval, self._alternative
+        )
         return Summary(
-            "Bootstrap Tests of Restrictions", [], self.summary_frame(alpha), [note]
+            "Bootstrap Tests of Restrictions",
+            [],
+            self.summary_frame(alpha),
+            [note],
+            marks,
         )
 
     def __repr__(self) -> str:
@@ -134,7 +142,7 @@ class JointTest:
         test = self._test
         return (
             f"<Bootstrap {self._title} test: statistic={test.statistic:.4g}, "
-            f"p-value={test.pvalue:.4g}, df={test.df}, "
+            f"{pvalue_phrase(test.pvalue, test.replicates)}, df={test.df}, "
             f"5% critical value={test.critical_value(0.05):.4g}>"
         )
 

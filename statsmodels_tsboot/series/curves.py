@@ -14,7 +14,8 @@ from ..inference.intervals import alternative_name
 from ..inference.quantities import Quantity
 from ..inference.simultaneous import simultaneous_bounds
 from ..results.bootstrap_results import BootstrapResults
-from ..results.plots.panels import BAND_COLOUR, make_panels, to_edges
+from ..results.plots.bands import Bands, draw_bands, find_bands, part_of
+from ..results.plots.panels import add_legend, make_panels
 
 _RANGES = {"distribution": (0.0, 1.0), "lags": (-1.0, 1.0)}
 
@@ -26,8 +27,8 @@ class Curve:
     Attributes
     ----------
     kind : {"line", "positive", "distribution", "lags"}
-        A positive curve has its bands on the log scale. The uniform band of a
-        distribution function has a constant width.
+        A positive curve has its bands on the log scale. The simultaneous band of
+        a distribution function has a constant width.
     """
 
     name: str
@@ -104,8 +105,8 @@ class CurveDistribution(Distribution):
 class CurveResults(BootstrapResults):
     """Bootstrap results for a function that was estimated at several points.
 
-    ``conf_int()`` gives pointwise bands, and ``conf_int(simultaneous=True)`` a uniform
-    one. Bands of spectra and variances are formed on the log scale.
+    ``conf_int()`` gives pointwise bands, and ``conf_int(simultaneous=True)`` a
+    simultaneous one. Bands of spectra and variances are formed on the log scale.
     """
 
     _distribution: CurveDistribution
@@ -153,16 +154,23 @@ class CurveResults(BootstrapResults):
     conf_int.__doc__ = BootstrapResults.conf_int.__doc__
 
     def plot(
-        self, alpha: float = 0.05, interval: str | None = None, *, ax: Any = None
+        self,
+        alpha: float | Sequence[float] = 0.05,
+        interval: str | None = None,
+        *,
+        simultaneous: bool = True,
+        ax: Any = None,
     ) -> Any:
-        """Draw each curve with its pointwise band and its uniform one.
+        """Draw each curve in its pointwise and simultaneous bands.
 
         Parameters
         ----------
-        alpha : float
-            The bands have level ``1 - alpha``.
+        alpha : float or sequence of float
+            Each gives a band of level ``1 - alpha``, as in ``[0.32, 0.1]``.
         interval : str, optional
-            The rule of the pointwise band; by default, the run's own.
+            The rule of the bands; by default, the run's own.
+        simultaneous : bool
+            Whether to add, as dashed lines, the bands that hold at all points at once.
         ax : Axes or sequence of Axes, optional
             Where to draw, one for each curve. By default a new figure is made.
 
@@ -170,39 +178,34 @@ class CurveResults(BootstrapResults):
         -------
         Figure
         """
-        pointwise = np.asarray(self.conf_int(alpha, interval))
-        uniform = np.asarray(self.conf_int(alpha, interval, simultaneous=True))
-        table = np.column_stack([self._distribution.estimate, pointwise, uniform])
-        ends = np.cumsum([len(curve.points) for curve in self._curves])
-        axes = make_panels([curve.name for curve in self._curves], ax, 1, (6.4, 3.0))
-        for own, curve, rows in zip(
-            axes, self._curves, np.split(table, ends[:-1]), strict=True
-        ):
-            _draw(own, curve, rows, f"{100 * (1 - alpha):g}%")
-        axes[0].legend(frameon=False)
-        return axes[0].figure
+
+        def bounds(alpha: float, simultaneous: bool) -> Array:
+            return np.asarray(
+                self.conf_int(alpha, interval, simultaneous=simultaneous)
+            ).T
+
+        bands, start = find_bands(bounds, alpha, simultaneous), 0
+        panels = make_panels([curve.name for curve in self._curves], ax, 1, (6.4, 3.0))
+        for panel, curve in zip(panels, self._curves, strict=True):
+            rows = start + np.argsort(curve.points)
+            estimate = self._distribution.estimate[rows]
+            entries = _draw(panel, curve, estimate, part_of(bands, rows))
+            start += len(rows)
+        return add_legend(panels, ax, entries)
 
 
-def _draw(ax: Any, curve: Curve, table: Array, level: str) -> None:
-    order = np.argsort(curve.points)
-    points, (estimate, *bounds) = curve.points[order], table[order].T
+def _draw(ax: Any, curve: Curve, estimate: Array, bands: Bands) -> dict[str, Any]:
+    points = np.sort(curve.points)
     is_sparse = curve.kind == "lags" or len(points) < 10
-    step = "post" if curve.kind == "distribution" else None
-    line = {"marker": "o", "markersize": 4, "linestyle": ""} if is_sparse else {}
-    steps = "steps-post" if step else "default"
-    ax.plot(
-        points, estimate, color="k", drawstyle=steps, label="estimate", zorder=3, **line
-    )
+    has_steps = curve.kind == "distribution"
+    style = {"marker": "o", "markersize": 4, "linestyle": ""} if is_sparse else {}
+    steps = "steps-post" if has_steps else "default"
+    (line,) = ax.plot(points, estimate, color="k", drawstyle=steps, zorder=3, **style)
     if curve.kind == "positive" and estimate.max() > 10 * estimate.min():
         ax.set_yscale("log")
-    bounds = to_edges(ax, bounds)
-    for name, band, shade in ("uniform", bounds[2:], 0.18), ("pointwise", bounds, 0.4):
-        style = {"color": BAND_COLOUR, "alpha": shade, "label": f"{level} {name}"}
-        if is_sparse:
-            ax.vlines(points, *band[:2], linewidth=6, **style)
-        else:
-            ax.fill_between(points, *band[:2], step=step, linewidth=0, **style)
+    keys = draw_bands(ax, points, bands, bars=is_sparse, steps=has_steps)
     if curve.kind == "lags":
         ax.axhline(0, color="0.4", linewidth=0.8)
         ax.locator_params(axis="x", integer=True)
     ax.set(xlabel=curve.x_label, ylabel=curve.y_label)
+    return {"Estimate": line, **keys}

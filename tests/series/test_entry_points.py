@@ -138,12 +138,9 @@ def test_plots_show_the_estimate_inside_both_bands(call):
     lines = np.concatenate([ax.lines[0].get_xydata() for ax in figure.axes])
     np.testing.assert_allclose(lines, np.column_stack([boot.points, boot.params]))
     ax, first = figure.axes[0], len(figure.axes[0].lines[0].get_xdata())
-    assert [band.get_label() for band in ax.collections] == [
-        "90% uniform",
-        "90% pointwise",
-    ]
-    for band, uniform in zip(ax.collections, (True, False), strict=True):
-        highest = max(path.vertices[:, 1].max() for path in band.get_paths())
-        assert highest == boot.conf_int(0.1, simultaneous=uniform)[1].iloc[:first].max()
+    highest = max(path.vertices[:, 1].max() for path in ax.collections[0].get_paths())
+    assert highest == boot.conf_int(0.1)[1].iloc[:first].max()
+    upper = boot.conf_int(0.1, simultaneous=True)[1].iloc[:first]
+    np.testing.assert_array_equal(ax.lines[2].get_ydata(), upper)
     figure.canvas.draw()
     pyplot.close(figure)

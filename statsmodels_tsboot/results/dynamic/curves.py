@@ -1,6 +1,7 @@
 """Curves by period, response and impulse: their bands, their table and their plot."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,9 @@ import pandas as pd
 
 from ...common.arrays import Array
 from ...common.labels import position
-from ...common.options import switch
 from ...inference.distribution import Distribution
 from ...inference.simultaneous import band
-from ..plots.bands import draw_responses
+from ..plots.bands import draw_responses, find_bands
 
 
 def select(values: Array, rows: list[int], columns: list[int]) -> Array:
@@ -106,6 +106,16 @@ class BandedCurves:
         )
         return rows, columns
 
+    def _index(self, rows: list[int], columns: list[int]) -> pd.MultiIndex:
+        return pd.MultiIndex.from_product(
+            [
+                [self._responses[j] for j in rows],
+                [self._impulses[j] for j in columns],
+                range(len(self._curves.estimate)),
+            ],
+            names=["response", "impulse", "period"],
+        )
+
     def conf_int(self, alpha: float = 0.05, *, simultaneous: bool = False) -> Array:
         """Return the bands.
 
@@ -153,14 +163,7 @@ class BandedCurves:
             *select(np.stack([curves.estimate, curves.stderr]), rows, columns),
             *curves.bounds(alpha, simultaneous, rows, columns),
         ]
-        index = pd.MultiIndex.from_product(
-            [
-                [self._responses[j] for j in rows],
-                [self._impulses[j] for j in columns],
-                range(len(curves.estimate)),
-            ],
-            names=["response", "impulse", "period"],
-        )
+        index = self._index(rows, columns)
         table = np.column_stack([np.moveaxis(v, 0, -1).ravel() for v in values])
         return pd.DataFrame(
             table, index, [self._column, "std_err", "ci_lower", "ci_upper"]
@@ -168,7 +171,7 @@ class BandedCurves:
 
     def plot(
         self,
-        alpha: float = 0.05,
+        alpha: float | Sequence[float] = 0.05,
         *,
         simultaneous: bool = False,
         impulse: str | int | None = None,
@@ -179,10 +182,12 @@ class BandedCurves:
 
         Parameters
         ----------
-        alpha, impulse, response
+        alpha : float or sequence of float
+            Each gives a band of level ``1 - alpha``, as in ``[0.32, 0.1]``.
+        impulse, response
             As in ``summary_frame``.
         simultaneous : bool
-            Whether to add the band that holds for all the panels at once.
+            Whether to add, as dashed lines, the bands that hold for all panels at once.
         ax : Axes or sequence of Axes, optional
             Where to draw, one for each pair of response and impulse.
 
@@ -190,14 +195,17 @@ class BandedCurves:
         -------
         matplotlib.figure.Figure
         """
-        kinds = [True, False] if switch(simultaneous, "simultaneous") else [False]
-        tables = {
-            kind: self.summary_frame(
-                alpha, simultaneous=kind, impulse=impulse, response=response
-            )
-            for kind in kinds
-        }
-        return draw_responses(tables, alpha, ax)
+        rows, columns = self._positions(response, impulse)
+
+        def bounds(alpha: float, simultaneous: bool) -> Array:
+            values = self._curves.bounds(alpha, simultaneous, rows, columns)
+            return np.moveaxis(values, 1, -1).reshape(2, -1)
+
+        bands = find_bands(bounds, alpha, simultaneous)
+        values = np.moveaxis(select(self._curves.estimate, rows, columns), 0, -1)
+        index = self._index(rows, columns)
+        estimates = pd.Series(values.ravel(), index, name=self._column)
+        return draw_responses(estimates, bands, ax)
 
     def __repr__(self) -> str:
         return f"Bootstrap {self._title}\n{self.summary_frame()}"

@@ -1,6 +1,7 @@
 """Forecast intervals that allow for the error in the estimates."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...models.dynamic.base import DynamicModel, Forecaster
 from ...models.dynamic.future import count_steps, timeline
 from ...models.fits import unwrap
 from ..estimates import Estimates
-from ..plots.bands import draw_forecasts
+from ..plots.bands import draw_forecasts, find_bands
 from .replicates import DynamicReplicates, dynamic_model
 
 # Futures cost little beside refits, so each replicate gets several.
@@ -100,14 +101,21 @@ class ForecastResults:
         return pd.DataFrame(table, index, columns)
 
     def plot(
-        self, alpha: float = 0.05, *, simultaneous: bool = False, ax: Any = None
+        self,
+        alpha: float | Sequence[float] = 0.05,
+        *,
+        simultaneous: bool = False,
+        ax: Any = None,
     ) -> Any:
-        """Plot the end of each series, its forecasts and their band.
+        """Plot the end of each series, its forecasts and their bands.
 
         Parameters
         ----------
-        alpha, simultaneous
-            As in ``conf_int``.
+        alpha : float or sequence of float
+            Each gives a band of level ``1 - alpha``, as in ``[0.32, 0.1]``.
+        simultaneous : bool
+            Whether to add, as dashed lines, the bands that hold for the whole future
+            path of all the series.
         ax : Axes or sequence of Axes, optional
             Where to draw, one for each series.
 
@@ -115,10 +123,8 @@ class ForecastResults:
         -------
         matplotlib.figure.Figure
         """
-        bounds = self._bounds(alpha, simultaneous)
-        return draw_forecasts(
-            self._history, self._index, self._mean, bounds, alpha, simultaneous, ax
-        )
+        bands = find_bands(self._bounds, alpha, simultaneous)
+        return draw_forecasts(self._history, self._index, self._mean, bands, ax)
 
     def __repr__(self) -> str:
         return f"Bootstrap forecasts\n{self.summary_frame()}"

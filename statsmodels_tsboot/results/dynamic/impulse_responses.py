@@ -1,6 +1,6 @@
 """Impulse responses and variance decompositions, with bootstrap bands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -90,7 +90,9 @@ class ImpulseResponses(BandedCurves):
         """``svar_irfs``, summed over the periods."""
         return np.cumsum(self.svar_irfs, axis=0)
 
-    def plot_cum_effects(self, alpha: float = 0.05, **options: Any) -> Any:
+    def plot_cum_effects(
+        self, alpha: float | Sequence[float] = 0.05, **options: Any
+    ) -> Any:
         """Plot ``cum_effects`` in their bands; the arguments are those of ``plot``."""
         curves = self._curves if self._is_cumulative else self._curves.cumulated()
         summed = ImpulseResponses(curves, self._responses, self._impulses)

@@ -12,6 +12,7 @@ from ...models.nulls.rank import NullRank, null_ranks
 from ...numerics.autoregression import largest_roots
 from ..estimates import Estimates
 from ..hypotheses import check_can_reject
+from ..tables.pvalues import is_least
 from ..tables.summary import Summary
 from .results import NullTestResults, live_run
 
@@ -70,7 +71,8 @@ class RankTestResults:
                 f"The residuals are autocorrelated, so each null was fitted with "
                 f"{self.extra_lags} more lag(s). Raising k_ar_diff usually gains power."
             )
-        return Summary("Bootstrap Cointegration Rank Tests", facts, table, notes)
+        marks = is_least(self.pvalues, len(self.null_distribution))
+        return Summary("Bootstrap Cointegration Rank Tests", facts, table, notes, marks)
 
     def __repr__(self) -> str:
         return str(self.summary())

@@ -14,6 +14,7 @@ from ...inference.quantities import Identity
 from ...models.nulls.base import NullModel
 from ..estimates import Estimates
 from ..hypotheses import check_can_reject
+from ..tables.pvalues import pvalue_phrase
 
 
 class NullTestResults:
@@ -72,8 +73,8 @@ class NullTestResults:
     def __repr__(self) -> str:
         return (
             f"<Bootstrap test that {self.null}: statistic={self.statistic:.4g}, "
-            f"p-value={self.pvalue:.4g}, 5% critical value="
-            f"{self._critical_value(0.05):.4g}{self._details()}>"
+            f"{pvalue_phrase(self.pvalue, self.null_distribution)}, "
+            f"5% critical value={self._critical_value(0.05):.4g}{self._details()}>"
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
+from ...common.options import switch
 from ..tables.columns import line_up, read_columns
 from .panels import (
     SHADE,
@@ -90,6 +91,7 @@ def plot_intervals(
     names: Sequence[str] | None = None,
     params: Sequence[str] | None = None,
     alpha: float = 0.05,
+    exponentiate: bool = False,
     ax: Any = None,
 ) -> Any:
     """Plot each coefficient's interval under several methods or models.
@@ -106,6 +108,8 @@ def plot_intervals(
         The parameters to show, in order; by default, all.
     alpha : float
         The intervals have level ``1 - alpha``.
+    exponentiate : bool
+        Whether to show odds or rate ratios, as in ``summary_table``.
     ax : Axes or sequence of Axes, optional
         Where to draw, one for each parameter.
 
@@ -114,9 +118,9 @@ def plot_intervals(
     matplotlib.figure.Figure
     """
     pyplot()
-    columns = read_columns(results, names, alpha)
+    columns = read_columns(results, names, alpha, switch(exponentiate, "exponentiate"))
     rows = line_up(columns, params)
-    labels = [column.name or column.method for column in columns]
+    labels = [column.name or column.wording.label for column in columns]
     if len(set(labels)) < len(labels):
         labels = [f"({j}) {label}" for j, label in enumerate(labels, start=1)]
     panels = make_panels(list(rows.values()), ax, size=(3.2, 0.7 + 0.3 * len(columns)))
@@ -133,14 +137,20 @@ def plot_intervals(
         for j, entry in entries.items():
             _draw_interval(panel, entry[["ci_lower", "ci_upper"]].to_numpy(), j)
         low, high = panel.get_xlim()
-        if low < 0 < high:
-            panel.axvline(0, color="0.5", linestyle=":", zorder=0)
+        first = columns[next(iter(entries))]
+        null = int(exponentiate and rows[key] not in first.ancillary)
+        if low < null < high:
+            panel.axvline(null, color="0.5", linestyle=":", zorder=0)
         panel.set_yticks(range(len(labels)), map(plain_text, labels))
+        if ax is None and panel.get_subplotspec().colspan.start:
+            panel.tick_params(labelleft=False)
         panel.set(ylim=(len(labels) - 0.5, -0.5))
         panel.locator_params(axis="x", nbins=4)
     figure = panels[0].figure
     if ax is None:
-        figure.supxlabel(
-            f"Estimates and {level_text(alpha)} intervals", fontsize="medium"
-        )
+        kinds = {column.ratio for column in columns}
+        what = "Exponentiated estimates" if exponentiate else "Estimates"
+        if exponentiate and len(kinds) == 1 and kinds != {"exp(coef)"}:
+            what = f"{kinds.pop()}s".capitalize()
+        figure.supxlabel(f"{what} and {level_text(alpha)} intervals", fontsize="medium")
     return figure

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 _MOST_PANELS = 36
-BAND_COLOUR = "C1"
+BAND_COLOUR, SIMULTANEOUS_COLOUR = "C1", "C0"
 SHADE = {"color": BAND_COLOUR, "alpha": 0.2, "linewidth": 0}
 
 
@@ -57,7 +57,9 @@ def add_legend(panels: list[Any], axes: Any, entries: dict[str, Any]) -> Any:
     legend = list(entries.values()), list(map(plain_text, entries))
     style = {"frameon": False, "fontsize": "small"}
     if axes is None:
-        figure.legend(*legend, loc="outside lower center", ncols=3, **style)
+        fitting = int(figure.get_figwidth() / (0.5 + 0.072 * max(map(len, entries))))
+        across = math.ceil(len(entries) / math.ceil(len(entries) / max(fitting, 1)))
+        figure.legend(*legend, loc="outside lower center", ncols=across, **style)
     else:
         panels[0].legend(*legend, **style)
     return figure

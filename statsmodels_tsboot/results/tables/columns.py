@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,14 @@ import pandas as pd
 from scipy import stats
 
 from ...common.arrays import Array
-from ...common.options import listing, probability, suggestion
+from ...common.options import listing, probability, suggestion, switch
 from ...models.fits import read_labels
 from ..estimates import Estimates
 from ..fit_attributes import labelled
+from .pvalues import at_floor
+from .ratios import ancillary, exponentiated, ratio_name
 from .summary import TIDY_COLUMNS
+from .wording import Wording, bootstrap_wording, fit_wording
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,12 @@ class Column:
         What lines each parameter up with the same one in other results.
     table : DataFrame
         A row a parameter, with the columns of ``summary_frame``.
-    method, note : str
-        How the errors were made, in a word and in a sentence.
+    method, wording
+        How the errors were made, as code names it and as a reader does.
+    at_floor : ndarray
+        Marks the p-values that are only bounds.
+    ratio : str
+        What the estimates are, if they have been exponentiated.
     """
 
     name: str | None
@@ -42,11 +49,18 @@ class Column:
     model: str
     response: str
     method: str
-    note: str
+    wording: Wording
+    at_floor: Array
+    ratio: str = ""
+
+    @property
+    def ancillary(self) -> list[str]:
+        """The parameters that are never exponentiated."""
+        return ancillary(list(self.table.index), self.model)
 
 
 def read_columns(
-    results: Any, names: Sequence[str] | None, alpha: float
+    results: Any, names: Sequence[str] | None, alpha: float, exponentiate: Any = False
 ) -> list[Column]:
     """Read one result, a sequence of them or a dict of them by name."""
     alpha = probability(alpha)
@@ -59,11 +73,24 @@ def read_columns(
     names = [names] if isinstance(names, str) else names
     if names is not None and len(names) != len(results):
         raise ValueError(f"There are {len(results)} results, but {len(names)} names.")
-    return [
+    flags = (
+        list(exponentiate) if np.ndim(exponentiate) else [exponentiate] * len(results)
+    )
+    if len(flags) != len(results):
+        raise ValueError(
+            f"There are {len(results)} results, but {len(flags)} in exponentiate."
+        )
+    columns = [
         (_from_bootstrap if isinstance(result, Estimates) else _from_fit)(
             result, None if names is None else str(names[j]), alpha
         )
         for j, result in enumerate(results)
+    ]
+    return [
+        replace(c, table=exponentiated(c.table, c.model), ratio=ratio_name(c.source))
+        if switch(flag, "exponentiate")
+        else c
+        for c, flag in zip(columns, flags, strict=True)
     ]
 
 
@@ -116,15 +143,13 @@ def _from_bootstrap(boot: Any, name: str | None, alpha: float) -> Column:
     keys = _keys(labels.names)
     if grid is not None:
         keys = _grid_keys(grid.rows, len(grid.columns), grid.order)
-    options = ", ".join(f"{n.replace('_', ' ')} {v}" for n, v in record.settings())
-    failed = f", of which {boot.n_failed} failed" if boot.n_failed else ""
-    note = (
-        f"{record.method.title}{options and ': ' + options}; {record.reps} "
-        f"replicates{failed}; {record.interval} p-values and intervals."
-    )
     table = boot.summary_frame(alpha).set_axis(list(labels.names))
     facts = record.title, record.response, record.method.name
-    return Column(name, boot, keys, table, *facts, note)
+    pvalues = table["pvalue"].to_numpy()
+    marks = at_floor(pvalues, boot._distribution, record.interval, "two-sided")
+    is_scaled = boot._distribution.error_rule is not None
+    wording = bootstrap_wording(record, boot.n_failed, is_scaled)
+    return Column(name, boot, keys, table, *facts, wording, marks)
 
 
 def _from_fit(fit: Any, name: str | None, alpha: float) -> Column:
@@ -146,12 +171,8 @@ def _from_fit(fit: Any, name: str | None, alpha: float) -> Column:
     response = getattr(fit.model, "endog_names", "y")
     response = response if isinstance(response, str) else ", ".join(map(str, response))
     kind = str(getattr(fit, "cov_type", "default"))
-    lags = (getattr(fit, "cov_kwds", None) or {}).get("maxlags")
-    detail = f" with {lags} lags" if kind.lower() == "hac" and lags is not None else ""
-    note = f"Not bootstrapped: statsmodels' {kind} errors{detail}."
-    return Column(
-        name, fit, keys, table, type(fit.model).__name__, response, kind, note
-    )
+    facts = type(fit.model).__name__, response, kind, fit_wording(fit, kind)
+    return Column(name, fit, keys, table, *facts, np.zeros(len(keys), dtype=bool))
 
 
 def _fit_names(fit: Any) -> tuple[list[str], list[Hashable]]:

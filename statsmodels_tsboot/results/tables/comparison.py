@@ -1,6 +1,8 @@
 """Several models or methods side by side."""
 
+import textwrap
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,9 @@ from ..fit_attributes import STATISTICS, read_statistics
 from .columns import Column, line_up, read_columns
 from .escaping import as_csv, number
 from .layout import Printable, TableLayout
+from .pvalues import pvalue_text
+from .ratios import ratio_note
+from .wording import about_columns, method_notes
 
 _STARS = (0.1, 0.05, 0.01)
 _SHOWN = {
@@ -42,6 +47,7 @@ def summary_table(
     statistics: Sequence[str] = ("nobs", "rsquared", "prsquared"),
     digits: int = 4,
     title: str = "",
+    exponentiate: bool | Sequence[bool] = False,
 ) -> "SummaryTable":
     """Put several models or methods side by side, with a note on each method.
 
@@ -67,11 +73,29 @@ def summary_table(
     digits : int
         The number of decimals.
     title : str, optional
+    exponentiate : bool or sequence of bool
+        Whether to show odds or rate ratios, for all results or for each. See
+        ``BootstrapResults.summary_frame``.
 
     Returns
     -------
     SummaryTable
         With ``as_text``, ``as_html``, ``as_latex``, ``as_csv`` and ``summary_frame``.
+
+    See Also
+    --------
+    plot_intervals, plot_path : The same numbers as plots.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data.diff().dropna()
+    >>> exog = sm.add_constant(data["tbilrate"])
+    >>> fit = sm.Logit(data["unemp"] > 0, exog).fit(disp=0)
+    >>> table = tsb.summary_table([fit, fit.bootstrap(rng=0)], exponentiate=True)
+    >>> "odds ratios" in table.as_latex()
+    True
     """
     show = choose(show, _SHOWN, "show", _ALIASES)
     if isinstance(stars, bool | np.bool_):
@@ -80,7 +104,7 @@ def summary_table(
     known = {name.replace("_", "-"): name for name in ("nobs", *STATISTICS)}
     statistics = [statistics] if isinstance(statistics, str) else statistics
     statistics = tuple(known[choose(name, known, "statistic")] for name in statistics)
-    columns = read_columns(results, names, alpha)
+    columns = read_columns(results, names, alpha, exponentiate)
     return SummaryTable(
         columns,
         line_up(columns, params),
@@ -137,8 +161,14 @@ class SummaryTable(Printable):
     def _entries(self) -> Iterator[tuple[str, list[Any]]]:
         """Give each row's name, and its numbers in each result that has them."""
         tables = [
-            dict(zip(column.keys, column.table.itertuples(), strict=True))
-            for column in self._columns
+            dict(
+                zip(
+                    c.keys,
+                    c.table.assign(at_floor=c.at_floor).itertuples(),
+                    strict=True,
+                )
+            )
+            for c in self._columns
         ]
         for key, name in self._rows.items():
             yield name, [table.get(key) for table in tables]
@@ -150,7 +180,7 @@ class SummaryTable(Printable):
         if entry is None:
             return "", ""
         below = ", ".join(
-            f"{entry.pvalue:.{max(self._digits, 3)}f}"
+            pvalue_text(entry.pvalue, entry.at_floor, max(self._digits, 3))
             if part == "pvalue"
             else number(getattr(entry, part), self._digits)
             for part in _SHOWN[self._show]
@@ -170,11 +200,22 @@ class SummaryTable(Printable):
             ["Errors", *(column.method for column in self._columns)],
         ]
 
-    def _method_notes(self) -> list[str]:
-        owners: dict[str, list[str]] = {}
-        for j, column in enumerate(self._columns, start=1):
-            owners.setdefault(column.note, []).append(f"({j})")
-        return [f"{', '.join(marks)} {note}" for note, marks in owners.items()]
+    def _method_rows(self) -> list[list[str]]:
+        """Name the methods where they differ, on as many lines as keep them narrow."""
+        labels = [column.wording.label for column in self._columns]
+        if len(set(labels)) == 1:
+            return []
+        lines = (textwrap.wrap(label, 16, break_long_words=False) for label in labels)
+        return [list(row) for row in zip_longest(["Inference"], *lines, fillvalue="")]
+
+    def _ratio_notes(self) -> list[str]:
+        owners: dict[str, list[int]] = {}
+        for j, c in enumerate(self._columns, start=1):
+            if c.ratio:
+                shown = [name for name in c.ancillary if name in self._rows.values()]
+                owners.setdefault(ratio_note(c.ratio, shown), []).append(j)
+        total = len(self._columns)
+        return [about_columns(js, total, note) for note, js in owners.items()]
 
     def _star_note(self) -> str:
         marks = (f"{x:g} ({'*' * j})" for j, x in enumerate(self._levels, start=1))
@@ -187,7 +228,7 @@ class SummaryTable(Printable):
         for name, entries in self._entries():
             above, below = zip(*map(self._cells, entries), strict=True)
             body += [[name, *above], ["", *below]]
-        foot = self._kinds() + [
+        foot = [self._kinds()[0], *self._method_rows()] + [
             [name, *map(self._statistic, values)]
             for name, values in self._statistics.items()
         ]
@@ -196,7 +237,8 @@ class SummaryTable(Printable):
             "intervals": f"{100 * (1 - self._alpha):g}% intervals in brackets.",
             "pvalues": "P-values in parentheses.",
         }[self._show]
-        notes = [f"{legend} {self._star_note()}".strip(), *self._method_notes()]
+        notes = [f"{legend} {self._star_note()}".strip(), *self._ratio_notes()]
+        notes += method_notes([column.wording for column in self._columns])
         return TableLayout(
             self._title, [], self._head(), body, foot, notes, centred=True
         )
@@ -224,7 +266,10 @@ class SummaryTable(Printable):
         responses = ["Dep. Variable", *(column.response for column in self._columns)]
         rows += [["", *row] for row in (responses, *self._kinds())]
         rows += [["", name, *values] for name, values in self._statistics.items()]
-        rows.append(["", "Note", *(column.note for column in self._columns)])
+        rows.append(
+            ["", "Note", *(method_notes([c.wording])[0] for c in self._columns)]
+        )
+        rows += [["", note] for note in self._ratio_notes()]
         level = f"Intervals have level {1 - self._alpha:g}." * (
             self._show == "intervals"
         )

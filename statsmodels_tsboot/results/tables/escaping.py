@@ -46,6 +46,7 @@ def latex_number(text: str) -> str:
     """Set a printed number, with its brackets and stars, in mathematics."""
     text = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text)
     text = text.replace("inf", r"\infty").replace("nan", r"\mathrm{nan}")
+    text = text.replace("<", "{<}")
     number = text.rstrip("*")
     stars = text.removeprefix(number)
     return (f"${number}$" if number else "") + (f"$^{{{stars}}}$" if stars else "")

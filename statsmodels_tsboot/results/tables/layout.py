@@ -1,20 +1,23 @@
 """A table laid out as text, HTML or LaTeX."""
 
+import re
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import TypeAlias
 
-from .escaping import latex, latex_number
+from .alignment import Aligner, aligned
+from .escaping import latex
 
 Rows: TypeAlias = Sequence[Sequence[str]]
 
 _WIDTH = 78
 _CELL = 11
 _SPACING = " padding: 0.15em 0.6em; white-space: nowrap;"
+_DECIMAL = re.compile(r"-?\d+\.\d+(e[-+]\d+)?")
 _RULE = "border-top: 1px solid;"
 
 
@@ -40,10 +43,26 @@ class TableLayout:
     notes: Sequence[str]
     centred: bool = False
 
+    def _written(
+        self, number: Callable[[Aligner, str], str], words: Callable[[str], str]
+    ) -> tuple[Rows, Rows, Rows]:
+        """Write the head, body and foot, with each column's numbers lined up."""
+        # Counts and words in the foot are centred; its decimals join the body's.
+        foot = [[c * bool(_DECIMAL.fullmatch(c)) for c in row] for row in self.foot]
+        _, *columns = zip([""] * len(self.head[0]), *self.body, *foot, strict=True)
+        written = [aligned(column[1:], number) for column in columns]
+        rows = [
+            [words(name)]
+            + [column[j] or words(c) for column, c in zip(written, cells, strict=True)]
+            for j, (name, *cells) in enumerate([*self.body, *self.foot])
+        ]
+        head = [list(map(words, row)) for row in self.head]
+        return head, rows[: len(self.body)], rows[len(self.body) :]
+
     def text(self) -> str:
         """Lay the table out in a fixed-width font."""
-        sections = [self.head, self.body, self.foot]
-        columns = zip(*self.head, *self.body, *self.foot, strict=True)
+        sections = self._written(Aligner.text, str)
+        columns = zip(*chain(*sections), strict=True)
         stub, *widths = (max(map(len, column)) for column in columns)
         widths = [max(width + 2, _CELL) for width in widths]
         stub = stub if self.centred else max(stub, _WIDTH - sum(widths))
@@ -83,12 +102,11 @@ class TableLayout:
     def html(self) -> str:
         """Lay the table out in HTML."""
         align = "center" if self.centred else "right"
+        head, body, foot = self._written(Aligner.html, escape)
 
         def row(cells: Sequence[str], tag: str = "td", style: str = "") -> str:
-            name = _element("th", cells[0], f"text-align: left; {style}")
-            rest = (
-                _element(tag, c, f"text-align: {align}; {style}") for c in cells[1:]
-            )
+            name = _tagged("th", cells[0], f"text-align: left; {style}")
+            rest = (_tagged(tag, c, f"text-align: {align}; {style}") for c in cells[1:])
             return f"<tr>{name}{''.join(rest)}</tr>"
 
         def section(name: str, rows: Rows, tag: str = "td") -> list[str]:
@@ -108,10 +126,11 @@ class TableLayout:
                 "</table>",
             ]
         lines += [
-            '<table style="border-collapse: collapse; border-bottom: 1px solid;">',
-            *section("thead", self.head, "th"),
-            *section("tbody", self.body),
-            *section("tfoot", self.foot),
+            '<table style="border-collapse: collapse; border-bottom: 1px solid; '
+            'font-variant-numeric: tabular-nums;">',
+            *section("thead", head, "th"),
+            *section("tbody", body),
+            *section("tfoot", foot),
             "</table>",
             *(_element("p", n, "font-size: smaller; margin: 0;") for n in self.notes),
         ]
@@ -120,27 +139,28 @@ class TableLayout:
     def latex(self) -> str:
         """Lay the table out in LaTeX that needs no package."""
 
-        def row(cells: Sequence[str], write: Callable[[str], str] = latex) -> str:
-            return " & ".join([latex(cells[0]), *map(write, cells[1:])]) + r" \\"
+        def row(cells: Iterable[str]) -> str:
+            return " & ".join(cells) + r" \\"
 
         lines = [r"\begin{center}"]
         if self.title:
-            lines.append(rf"\textbf{{{latex(self.title)}}}\par\medskip")
+            lines.append(rf"\textbf{{{latex(self.title)}}}\par\nopagebreak\medskip")
         if self.facts:
             pairs, long = self._split_facts(_WIDTH // 2)
             lines += [r"\begin{tabular}{lrlr}", r"\hline"]
-            lines += [row([f"{a}:", b, c and f"{c}:", d]) for a, b, c, d in pairs]
+            lines += [
+                row(map(latex, [f"{a}:", b, c and f"{c}:", d])) for a, b, c, d in pairs
+            ]
             lines += [
                 rf"{latex(name)}: & \multicolumn{{3}}{{r}}{{{latex(value)}}} \\"
                 for name, value in long
             ]
-            lines.append(r"\end{tabular}\par\smallskip")
+            lines.append(r"\end{tabular}\par\nopagebreak\smallskip")
         columns = ("c" if self.centred else "r") * (len(self.head[0]) - 1)
         lines += [rf"\begin{{tabular}}{{l{columns}}}", r"\hline"]
-        lines += [*map(row, self.head), r"\hline"]
-        lines += [*(row(cells, latex_number) for cells in self.body), r"\hline"]
-        lines += [*map(row, self.foot), r"\hline"] if self.foot else []
-        lines.append(r"\end{tabular}\par\smallskip")
+        for rows in self._written(Aligner.latex, latex):
+            lines += [*map(row, rows), r"\hline"] if rows else []
+        lines.append(r"\end{tabular}\par\nopagebreak\smallskip")
         if self.notes:
             lines.append(r"\begin{minipage}{0.9\linewidth}\footnotesize\raggedright")
             lines += [
@@ -156,9 +176,13 @@ def _fact(name: str, value: str, span: int = 1) -> str:
 
 
 def _element(tag: str, text: str, style: str, span: int = 1) -> str:
+    return _tagged(tag, escape(text), style, span)
+
+
+def _tagged(tag: str, html: str, style: str, span: int = 1) -> str:
     style = style.strip() + (_SPACING if tag in ("th", "td") else "")
     columns = f' colspan="{span}"' if span > 1 else ""
-    return f'<{tag}{columns} style="{style}">{escape(text)}</{tag}>'
+    return f'<{tag}{columns} style="{style}">{html}</{tag}>'
 
 
 class Printable(ABC):

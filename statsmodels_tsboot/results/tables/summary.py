@@ -1,6 +1,6 @@
 """The summary table."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,8 @@ from ..monte_carlo import relative_bse_error
 from ..record import Record
 from .escaping import as_csv, number
 from .layout import Printable, TableLayout
+from .pvalues import at_floor, pvalue_text
+from .ratios import ancillary, ratio_note
 
 TIDY_COLUMNS = ("coef", "std_err", "t", "pvalue", "ci_lower", "ci_upper")
 
@@ -75,18 +77,20 @@ class Summary(Printable):
     facts: Sequence[tuple[str, str]]
     table: pd.DataFrame
     notes: Sequence[str]
+    _at_floor: Collection[bool] = ()
 
     def _layout(self) -> TableLayout:
         headings = list(map(str, self.table.columns))
+        bounds = {row for row, is_bound in enumerate(self._at_floor) if is_bound}
 
-        def cell(column: int, value: float) -> str:
+        def cell(row: int, column: int, value: float) -> str:
             if headings[column].startswith(("P>", "P<")):
-                return f"{value:.3f}"
+                return pvalue_text(value, row in bounds)
             return number(value, 3 if column else 4)
 
         body = [
-            [str(name), *(cell(*entry) for entry in enumerate(values))]
-            for name, *values in self.table.itertuples()
+            [str(name), *(cell(row, *entry) for entry in enumerate(values))]
+            for row, (name, *values) in enumerate(self.table.itertuples())
         ]
         notes = [f"[{j}] {note}" for j, note in enumerate(self.notes, start=1)]
         return TableLayout(self.title, self.facts, [["", *headings]], body, [], notes)
@@ -111,6 +115,7 @@ def summarise(
     frame: pd.DataFrame,
     alpha: float,
     rule: str,
+    ratio: str = "",
 ) -> Summary:
     """Put a ``summary_frame`` between the facts of its run and the notes on it."""
     numbers = frame.to_numpy()
@@ -123,6 +128,9 @@ def summarise(
         f"p-values and intervals follow the {rule} rule.",
         *record.notes,
     ]
+    if ratio:
+        table = table.rename(columns={"coef": ratio})
+        notes.insert(1, f"The {ratio_note(ratio, ancillary(names, record.title))}")
     if record.counts:
         marks = ", ".join(f"{n} {flag}" for flag, n in record.counts.items())
         notes.append(f"Among the replicates: {marks}.")
@@ -134,4 +142,5 @@ def summarise(
             f"{relative.max():.1%}; see monte_carlo_error()."
         )
     facts = [*run_facts(record, record.reps - len(kept)), ("Interval", rule)]
-    return Summary(f"{record.title} Bootstrap Results", facts, table, notes)
+    marked = at_floor(numbers[:, 3], distribution, rule, "two-sided")
+    return Summary(f"{record.title} Bootstrap Results", facts, table, notes, marked)

@@ -24,7 +24,7 @@ _ALIASES = {"npar-wild": "wild", "wild-npar": "wild"}
 class AutoregressionResults(CurveResults):
     """The conditional mean and variance, labelled by moment and then by point.
 
-    The uniform band of these results covers both curves at once; those of ``mean``
+    The simultaneous band of these results covers both curves; those of ``mean``
     and ``variance`` cover one each.
     """
 

@@ -149,8 +149,8 @@ def ecdf(
     ends = tuple(np.flatnonzero(model.params == 1).tolist()) if given is None else ()
     if ends:
         model.notes = (
-            "Every replicate is 1 at the largest observation, so only the uniform "
-            "band has a width there.",
+            "Every replicate is 1 at the largest observation, so only the "
+            "simultaneous band has a width there.",
         )
     curves = [
         Curve(str(name), own, "x", "Distribution function", "distribution")

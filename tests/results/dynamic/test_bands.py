@@ -152,8 +152,8 @@ def test_a_simultaneous_band_holds_whole_curves():
 def test_plots_show_the_numbers(var):
     irf = var[1].irf(5, orth=True)
     panel = irf.plot(simultaneous=True).axes[1]
-    assert panel.get_title() == "cons → gdp" and len(panel.collections) == 2
-    assert_allclose(panel.lines[-1].get_ydata(), irf.irfs[:, 0, 1])
+    assert panel.get_title() == "cons → gdp" and len(panel.collections) == 1
+    assert_allclose(panel.lines[1].get_ydata(), irf.irfs[:, 0, 1])
     assert len(irf.plot(impulse="cons").axes) == 2
     forecast = var[1].get_forecast(4)
     line = forecast.plot().axes[1].lines[-1]

@@ -32,7 +32,8 @@ def test_intervals_of_fits_and_bootstraps_are_drawn(fit, boot):
     assert tsb.plot_intervals([fit, boot], params="gdp", ax=panel) is panel.figure
     drawn = [line.get_xdata() for line in panel.lines[2:4]]
     np.testing.assert_allclose(drawn, [r.conf_int().loc["gdp"] for r in (fit, boot)])
-    assert [t.get_text() for t in panel.get_yticklabels()] == ["nonrobust", "cbb"]
+    labels = [text.get_text() for text in panel.get_yticklabels()]
+    assert labels == ["Conventional", "Circular block bootstrap"]
     assert panel.get_xlim()[0] < np.min(drawn) < np.max(drawn) < panel.get_xlim()[1]
 
 

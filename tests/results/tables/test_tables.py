@@ -112,10 +112,11 @@ def test_table_lines_up_models_and_notes_each_method(macro, fit, boot):
     table = tsb.summary_table([boot, other, boot])
     lines = [" ".join(line.split()) for line in str(table).splitlines()]
     ours, theirs = f"({boot.bse['gdp']:.4f})", f"({other.bse['gdp']:.4f})"
-    assert f"{ours} {theirs} {ours}" in lines and "Errors cbb HAC cbb" in lines
+    assert f"{ours} {theirs} {ours}" in lines
+    assert "Inference Circular block Newey-West Circular block" in lines
     text = " ".join(lines)
-    assert f"(1), (3) {boot.method.title}: block length 4; 999 replicates" in text
-    assert "(2) Not bootstrapped: statsmodels' HAC errors with 4 lags." in text
+    assert "Columns (1) and (3): circular block bootstrap; block length 4; 999" in text
+    assert "Column (2): Newey-West standard errors; lag length 4." in text
     rows = {tuple(row[:2]): row[2:] for row in rows_of(table.as_csv())}
     assert rows["unemp", "std_err"] == ["", str(other.bse["unemp"]), ""]
     frame = table.summary_frame().set_index(["result", "term"])
@@ -235,6 +236,17 @@ from stargazer.stargazer import Stargazer
 assert f"({boot.bse[0]:.3f})" in Stargazer([boot]).render_latex()
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+# maketables needs names, which statsmodels gives only to fits of labelled data.
+@pytest.mark.parametrize("any_boot", ["live", "loaded", "transformed"], indirect=True)
+def test_maketables_shows_the_bootstrap(any_boot):
+    maketables = pytest.importorskip("maketables")
+    table = maketables.ETable([any_boot], coef_fmt="b:.3f \n (se:.3f) \n [p:.3f]")
+    coef, _, error = printed(any_boot, 3)
+    pvalue = f"[{np.asarray(any_boot.pvalues)[-1]:.3f}]"
+    latex = table.make(type="tex")
+    assert coef in latex and error in latex and pvalue in latex
 
 
 def test_harmless_attributes_pass_through_and_are_saved(fit, boot, tmp_path):
