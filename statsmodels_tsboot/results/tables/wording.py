@@ -1,5 +1,6 @@
 """How each result's errors were made, in a reader's words."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,14 +16,14 @@ _RULES = {
     "bca": "bias-corrected and accelerated",
 }
 _OPTIONS = {"order": "autoregressive order", "hessian": "Hessian"}
-_VALUES = {"qs": "quadratic spectral", "sample": "of the sample"}
+_VALUES = {"qs": "quadratic spectral"}
 # What the default may combine, by the words of its own note on the run.
 _DEFAULT_PARTS = {
     "blocks of rows": "block",
     "an autoregression of": "sieve",
     "model regenerates": "residual",
 }
-_DEFAULT_NOTE = ("The replicates are", "The model regenerates")
+_DEFAULT_NOTE = "The replicates are|The model regenerates"
 _COVARIANCES = {
     "nonrobust": "Conventional",
     "default": "Conventional",
@@ -54,7 +55,7 @@ def bootstrap_wording(
     """Describe a run."""
     title = record.method.title
     if record.method.name == "auto":
-        note = next((n for n in record.notes if n.startswith(_DEFAULT_NOTE)), "")
+        note = next((n for n in record.notes if re.search(_DEFAULT_NOTE, n)), "")
         parts = [part for words, part in _DEFAULT_PARTS.items() if words in note]
         if len(parts) != 1 + ("second bootstrap" in note):  # never name only half
             parts = ["time-series"]
@@ -108,6 +109,15 @@ def _values(values: dict[int, str], total: int) -> str:
     return ", ".join(f"{value} in {_series(marks)}" for value, marks in owners.items())
 
 
+def _setting(name: str, text: str) -> str:
+    if name == "replicates" and text.isdigit():
+        return f"{text} {name}"
+    if text in ("True", "False"):
+        return f"{'with' if text == 'True' else 'no'} {name}"
+    reads_on = text[:1].isdigit() or name == "standard errors"
+    return f"{name} {text}" if reads_on else f"{name} = {text}"
+
+
 def method_notes(wordings: Sequence[Wording]) -> list[str]:
     """Write one note for each method, whatever settings its columns differ in."""
     groups: dict[str, dict[int, Wording]] = {}
@@ -120,10 +130,9 @@ def method_notes(wordings: Sequence[Wording]) -> list[str]:
             for name, value in wording.settings.items():
                 settings.setdefault(name, {})[j] = value
         parts = [phrase]
-        for name, values in settings.items():
-            text = _values(values, len(group))
-            is_count = name == "replicates" and text.isdigit()
-            parts.append(f"{text} {name}" if is_count else f"{name} {text}")
+        parts += [
+            _setting(name, _values(v, len(group))) for name, v in settings.items()
+        ]
         if rules := {j: wording.rule for j, wording in group.items() if wording.rule}:
             text = _values(rules, len(group))
             what = "p-values and intervals"
