@@ -101,7 +101,7 @@ def test_the_default_bandwidth_is_the_formula_for_an_autoregression():
     assert bandwidth == pytest.approx(expected, rel=0.05)
 
 
-def test_the_uniform_band_is_the_inverted_kolmogorov_smirnov_test():
+def test_the_simultaneous_band_inverts_the_kolmogorov_smirnov_test():
     boot = tsb.ecdf(X, reps=199, rng=3)
     radius = tsb.ks_test(X, "norm", reps=199, rng=3).critical_value()
     expected = np.clip(boot.params[:, None] + [-radius, radius], 0, 1)
