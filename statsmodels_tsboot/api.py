@@ -82,10 +82,22 @@ def bootstrap(
     -------
     BootstrapResults
 
+    See Also
+    --------
+    BootstrapResults, Auto, joint, bootstrap_statistic, cov_hac
+
     Examples
     --------
-    >>> boot = fit.bootstrap("kbb", kernel="qs", reps=1999, rng=0)  # doctest: +SKIP
-    >>> boot.conf_int()  # doctest: +SKIP
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(rng=0)
+    >>> blocks = fit.bootstrap("mbb", block_length=8, rng=0)
+    >>> blocks.conf_int().round(2)
+                              0      1
+    Intercept              0.14   0.31
+    realgdp.pct_change() -34.83 -18.38
     """
     run = _runner(method, reps, rng, interval, refit, n_jobs, progress, options)
     # Predictions and statistics of fit are read from statsmodels' results only.
@@ -125,10 +137,22 @@ def joint(
     -------
     BootstrapResults
 
+    See Also
+    --------
+    bootstrap, summary_table
+
     Examples
     --------
-    >>> boot = tsb.joint({"small": fit_small, "big": fit_big}, rng=0)  # doctest: +SKIP
-    >>> boot.t_test("small_market = big_market")  # doctest: +SKIP
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> formula = "unemp.diff() ~ realgdp.pct_change()"
+    >>> late = data[data["year"] >= 1984]
+    >>> all_years = sm.formula.ols(formula, data).fit()
+    >>> fits = {"all": all_years, "late": sm.formula.ols(formula, late).fit()}
+    >>> test = tsb.joint(fits, "mbb", rng=0).t_test("all_Intercept = late_Intercept")
+    >>> test.pvalue.round(2).tolist()
+    0.93
     """
     run = _runner(method, reps, rng, interval, refit, n_jobs, progress, options)
     return run(adapt_jointly(fits, time), None)
@@ -195,6 +219,38 @@ def cov_hac(
     -------
     DataFrame or ndarray
         The covariance. A DataFrame has the bandwidth in ``attrs["bandwidth"]``.
+
+    See Also
+    --------
+    bootstrap
+
+    References
+    ----------
+    Andrews (1991). Heteroskedasticity and autocorrelation consistent covariance
+    matrix estimation. Econometrica 59, 817-858.
+
+    Andrews and Monahan (1992). An improved heteroskedasticity and autocorrelation
+    consistent covariance matrix estimator. Econometrica 60, 953-966.
+
+    Driscoll and Kraay (1998). Consistent covariance matrix estimation with
+    spatially dependent panel data. Review of Economics and Statistics 80,
+    549-560.
+
+    Newey and West (1994). Automatic lag selection in covariance matrix
+    estimation. Review of Economic Studies 61, 631-653.
+
+    Smith (2005). Automatic positive semidefinite HAC covariance matrix and GMM
+    estimation. Econometric Theory 21, 158-170.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> newey_west = tsb.cov_hac(fit, "bartlett", 5)
+    >>> newey_west.to_numpy().diagonal().round(4).tolist()
+    [0.0018, 11.9118]
     """
     estimator = HAC(kernel, "andrews" if bandwidth is None else bandwidth, prewhite)
     use_correction = switch(use_correction, "use_correction")

@@ -44,6 +44,27 @@ class GEL(Model):
         What to do with rows that hold NaN.
     param_names : sequence of str, optional
         Names for the parameters, where those are not the columns of ``exog``.
+
+    See Also
+    --------
+    GELResults, FMB
+
+    References
+    ----------
+    Smith (2011). GEL criteria for moment condition models. Econometric Theory 27,
+    1192-1235.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data[["realcons", "realgdp", "realinv"]].pct_change()
+    >>> growth = growth.join(growth.shift().add_suffix("1")).dropna()
+    >>> formula = "realcons ~ realgdp | realcons1 + realgdp1 + realinv1"
+    >>> fit = tsb.GEL.from_formula(formula, growth).fit(criterion="et", smooth=True)
+    >>> fit.params.round(2).tolist()
+    [1.8, 0.51]
     """
 
     _data_attr: list[str]

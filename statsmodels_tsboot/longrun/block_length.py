@@ -74,6 +74,10 @@ def optimal_block_length(data: Any, *, purpose: str = "variance") -> pd.DataFram
         ``tbb``. Lengths are not rounded and can be below 1; any of them can be
         passed as ``block_length``.
 
+    See Also
+    --------
+    MBB, SB, TBB
+
     Notes
     -----
     This is the rule of Politis and White (2004), as corrected by Patton, Politis
@@ -81,6 +85,24 @@ def optimal_block_length(data: Any, *, purpose: str = "variance") -> pd.DataFram
     ``min(3 sqrt(T), T / 3)``. The columns ``sb`` and ``cbb`` are the
     ``stationary`` and ``circular`` of the arch package. The other purposes keep its
     estimate of the series' memory and change the rate.
+
+    References
+    ----------
+    Politis and White (2004). Automatic block-length selection for the dependent
+    bootstrap. Econometric Reviews 23, 53-70.
+
+    Patton, Politis and White (2009). Correction to "Automatic block-length
+    selection for the dependent bootstrap". Econometric Reviews 28, 372-375.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> tsb.optimal_block_length(growth).round(1)
+             mbb  cbb  nbb   sb   tbb
+    realgdp  6.8  6.8  5.9  5.9  10.0
     """
     purpose = purpose_name(purpose)
     schemes = [name for name in _RULES if name != "tbb" or purpose == "variance"]

@@ -68,6 +68,26 @@ def register_adapter(kind: type) -> Callable[[UserAdapter], UserAdapter]:
     Returns
     -------
     callable
+
+    See Also
+    --------
+    EstimatingEquations
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import statsmodels_tsboot as tsb
+    >>> class Mean:
+    ...     def __init__(self, x):
+    ...         self.x = x
+    >>> @tsb.register_adapter(Mean)
+    ... def adapt_mean(fit):
+    ...     def scores(params):
+    ...         return fit.x[:, None] - params
+    ...     return tsb.EstimatingEquations([fit.x.mean()], scores)
+    >>> x = np.random.default_rng(0).normal(size=100)
+    >>> tsb.bootstrap(Mean(x), "mbb", rng=0).bse.round(2).tolist()
+    [0.1]
     """
     if not isinstance(kind, type):
         raise TypeError(

@@ -54,6 +54,25 @@ class BootstrapResults(Estimates):
     come from the ``interval`` rule, and agree: an interval at level ``1 - alpha``
     excludes a value exactly when its p-value is at most ``alpha``. As in statsmodels,
     labelled data give labelled results, and arrays give arrays.
+
+    See Also
+    --------
+    bootstrap, summary_table, load
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap("mbb", block_length=8, rng=0)
+    >>> boot.t_test("Intercept = 0.2").pvalue.round(2).tolist()
+    0.54
+    >>> both = boot.wald_test("Intercept = 0, realgdp.pct_change() = 0")
+    >>> steady = boot.transform(lambda p: -400 * p.iloc[0] / p.iloc[1], "growth")
+    >>> steady.conf_int().round(1)
+              0    1
+    growth  2.7  4.1
     """
 
     def cov_params(self) -> Any:
@@ -297,6 +316,15 @@ class BootstrapResults(Estimates):
         Returns
         -------
         JTestResults
+
+        See Also
+        --------
+        wald_test
+
+        References
+        ----------
+        Hall and Horowitz (1996). Bootstrap critical values for tests based on
+        generalized-method-of-moments estimators. Econometrica 64, 891-916.
         """
         return j_test(self._distribution.source.batch, self._record.title)
 
@@ -320,6 +348,27 @@ class BootstrapResults(Estimates):
         -------
         BreakTestResults
             With ``statistic``, ``pvalue``, ``date`` and ``plot()``.
+
+        See Also
+        --------
+        wald_test
+
+        References
+        ----------
+        Andrews (1993). Tests for parameter instability and structural change with
+        unknown change point. Econometrica 61, 821-856.
+
+        Hansen (2000). Testing for structural change in conditional models. Journal of
+        Econometrics 97, 93-115.
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_tsboot as tsb
+        >>> flow = sm.datasets.nile.load_pandas().data.astype(int).set_index("year")
+        >>> boot = sm.formula.ols("volume ~ 1", flow).fit().bootstrap(rng=0)
+        >>> print(boot.break_test().date)
+        1898
         """
         return break_test(self, params, trim)
 
@@ -391,6 +440,15 @@ class BootstrapResults(Estimates):
         Returns
         -------
         RankTestResults
+
+        See Also
+        --------
+        bounds_test, adfuller
+
+        References
+        ----------
+        Cavaliere, Rahbek and Taylor (2012). Bootstrap determination of the co-
+        integration rank in vector autoregressive models. Econometrica 80, 1721-1740.
         """
         return rank_test(self, method, signif)
 
@@ -415,6 +473,26 @@ class BootstrapResults(Estimates):
         Returns
         -------
         ForecastResults
+
+        See Also
+        --------
+        get_prediction, irf
+
+        References
+        ----------
+        Pan and Politis (2016). Bootstrap prediction intervals for linear, nonlinear
+        and nonparametric autoregressions. Journal of Statistical Planning and
+        Inference 177, 1-27.
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_tsboot as tsb
+        >>> data = sm.datasets.macrodata.load_pandas().data
+        >>> growth = 400 * data["realgdp"].pct_change().dropna()
+        >>> boot = sm.tsa.AutoReg(growth.to_numpy(), 2).fit().bootstrap(rng=0)
+        >>> boot.get_forecast(4).conf_int().shape
+        (4, 2)
         """
         return forecast(self, steps, exog, fixed)
 
@@ -452,6 +530,24 @@ class BootstrapResults(Estimates):
         Returns
         -------
         ImpulseResponses
+
+        See Also
+        --------
+        fevd, get_forecast
+
+        References
+        ----------
+        Kilian (1998). Small-sample confidence intervals for impulse response
+        functions. Review of Economics and Statistics 80, 218-230.
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_tsboot as tsb
+        >>> data = sm.datasets.macrodata.load_pandas().data
+        >>> growth = 400 * data["realgdp"].pct_change().dropna()
+        >>> boot = sm.tsa.AutoReg(growth.to_numpy(), 2).fit().bootstrap(rng=0)
+        >>> bands = boot.irf(8).summary_frame(simultaneous=True)
         """
         return impulse_responses(
             self, periods, orth, cumulative, bias_correct, regressor
@@ -647,6 +743,20 @@ class BootstrapResults(Estimates):
         -------
         MarginalEffects
             Bootstrap results whose ``params`` are the effects.
+
+        See Also
+        --------
+        get_prediction, transform
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_tsboot as tsb
+        >>> data = sm.datasets.macrodata.load_pandas().data
+        >>> data["up"] = 1 * (data["unemp"].diff() > 0)
+        >>> fit = sm.formula.logit("up ~ realgdp.pct_change()", data).fit(disp=0)
+        >>> fit.bootstrap(rng=0).get_margeff().params.round(1).tolist()
+        [-27.8]
         """
 
         return MarginalEffects(

@@ -102,6 +102,21 @@ def acf(
     CurveResults
         ``params`` are those of ``statsmodels.tsa.stattools.acf``, from lag 0. The bands
         lie around them, so a lag is significant if its band excludes zero.
+
+    See Also
+    --------
+    spectrum, CurveResults
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> boot = tsb.acf(growth, 3, rng=0)
+    >>> boot.params.round(2).tolist()
+    [1.0, 0.3, 0.24, 0.09]
+    >>> band = boot.conf_int(simultaneous=True)
     """
     is_default, method = is_auto(method), series_method(method, options)
     method = FlooredDWB(**vars(method)) if is_default else method

@@ -71,9 +71,23 @@ def adfuller(
     UnitRootTestResults
         A small ``pvalue`` speaks against a unit root.
 
+    See Also
+    --------
+    BootstrapResults.rank_test, BootstrapResults.bounds_test
+
+    References
+    ----------
+    Cavaliere and Taylor (2009). Heteroskedastic time series with a unit root.
+    Econometric Theory 25, 1228-1276.
+
     Examples
     --------
-    >>> statistic, pvalue = adfuller(log_gdp, "ct", rng=0)  # doctest: +SKIP
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> statistic, pvalue = tsb.adfuller(data["unemp"], rng=0)
+    >>> print(round(statistic, 2))
+    -2.54
     """
     terms = _TRENDS.index(choose(regression, _TRENDS, "regression"))
     if autolag is not None:

@@ -43,6 +43,25 @@ class Auto(BlockMethod):
         Rounded up. By default it is chosen from the scores.
     order : int, optional
         The order of the residuals' autoregression. By default it minimises the AIC.
+
+    See Also
+    --------
+    bootstrap, CBB, Sieve
+
+    References
+    ----------
+    Imbens and Kolesar (2016). Robust standard errors in small samples: some
+    practical advice. Review of Economics and Statistics 98, 701-712.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.Auto(block_length=12), rng=0)
+    >>> boot.method.block_length
+    12
     """
 
     name, rule = "auto", "cbb"

@@ -95,6 +95,25 @@ class BlockBlock(PurposeMethod):
     skip : int, optional
         How many rows to leave out at the end of each block. The default is an eighth
         of the block, and at least 1.
+
+    See Also
+    --------
+    MBB
+
+    References
+    ----------
+    Andrews (2002). The block-block bootstrap: improved asymptotic refinements.
+    Cowles Foundation Discussion Paper 1370.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.BlockBlock(block_length=8, skip=1), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.05, 3.95]
     """
 
     name, rule = "block-block", "mbb"

@@ -30,10 +30,29 @@ class KBB(WeightedMethod):
         The fixed Hessian of ``refit="linear"``. ``"smoothed"`` (Remark 3.5) implies
         that refit.
 
+    See Also
+    --------
+    TBB, FMB
+
     Notes
     -----
     ``refit="full"`` is the paper's Theorem 3.2, ``"one-step"`` its Corollary 3.1 and
     ``"linear"`` its Remark 3.4. The last two centre the bootstrap score, as there.
+
+    References
+    ----------
+    Parente and Smith (2019). Quasi-maximum likelihood and the kernel block
+    bootstrap for nonlinear dynamic models. cemmap working paper CWP60/19.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.KBB(kernel="trapezoid"), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.04, 3.58]
     """
 
     name = "kbb"

@@ -49,6 +49,25 @@ class Matched(PurposeMethod):
     neighbors : int, optional
         How many rows, with scores like those that end a block, the next block can
         follow. The default is the square root of the number of rows.
+
+    See Also
+    --------
+    CBB
+
+    References
+    ----------
+    Carlstein, Do, Hall, Hesterberg and Kuensch (1998). Matched-block bootstrap
+    for dependent data. Bernoulli 4, 305-328.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.Matched(block_length=8), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.05, 3.89]
     """
 
     name, rule = "matched", "cbb"

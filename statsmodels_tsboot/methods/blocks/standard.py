@@ -202,6 +202,28 @@ class MBB(IndependentBlocks):
     lags : int, optional
         For ``"hall-horowitz"``, the lag beyond which the scores are uncorrelated. By
         default it is chosen from them.
+
+    See Also
+    --------
+    CBB, SB, TBB, optimal_block_length
+
+    References
+    ----------
+    Kuensch (1989). The jackknife and the bootstrap for general stationary
+    observations. Annals of Statistics 17, 1217-1241.
+
+    Goetze and Kuensch (1996). Second order correctness of the blockwise bootstrap
+    for stationary observations. Annals of Statistics 24, 1914-1933.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.MBB(block_length=8), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.04, 3.73]
     """
 
     name = rule = "mbb"
@@ -221,6 +243,25 @@ class CBB(IndependentBlocks):
         Rounded up. By default it is chosen from the scores.
     purpose, studentize, lags : optional
         As in ``MBB``.
+
+    See Also
+    --------
+    MBB, SB
+
+    References
+    ----------
+    Politis and Romano (1992). A circular block-resampling procedure for
+    stationary data. In Exploring the Limits of Bootstrap, 263-270. Wiley.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.CBB(block_length=8), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.04, 3.75]
     """
 
     name = rule = "cbb"
@@ -242,6 +283,26 @@ class NBB(IndependentBlocks):
         Rounded up. By default it is chosen from the scores.
     purpose, studentize, lags : optional
         As in ``MBB``.
+
+    See Also
+    --------
+    MBB
+
+    References
+    ----------
+    Carlstein (1986). The use of subseries values for estimating the variance of a
+    general statistic from a stationary time series. Annals of Statistics 14,
+    1171-1179.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.NBB(block_length=8), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.04, 3.18]
     """
 
     name = rule = "nbb"
@@ -259,7 +320,7 @@ class NBB(IndependentBlocks):
 
 @dataclass(frozen=True, kw_only=True)
 class SB(IndependentBlocks):
-    """The stationary bootstrap of Politis and Romano (1994), ``"sb"``.
+    """The stationary bootstrap of Politis and Romano (1994b), ``"sb"``.
 
     Parameters
     ----------
@@ -268,6 +329,25 @@ class SB(IndependentBlocks):
         default it is chosen from the scores.
     purpose, studentize, lags : optional
         As in ``MBB``.
+
+    See Also
+    --------
+    CBB, optimal_block_length
+
+    References
+    ----------
+    Politis and Romano (1994b). The stationary bootstrap. Journal of the American
+    Statistical Association 89, 1303-1313.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.SB(block_length=8), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.04, 3.54]
     """
 
     name = rule = "sb"
@@ -283,7 +363,27 @@ class SB(IndependentBlocks):
 
 @dataclass(frozen=True, kw_only=True)
 class IID(WeightedMethod):
-    """Efron's bootstrap of independent rows, ``"iid"``, for comparison only."""
+    """Efron's bootstrap of independent rows, ``"iid"``, for comparison only.
+
+    See Also
+    --------
+    MBB, Wild
+
+    References
+    ----------
+    Efron (1979). Bootstrap methods: another look at the jackknife. Annals of
+    Statistics 7, 1-26.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.IID(), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.03, 2.81]
+    """
 
     draws_whole_rows = True
     name = "iid"

@@ -130,7 +130,7 @@ class _ExtrapolatedPlan(_SubsamplingPlan):
 
 @dataclass(frozen=True, kw_only=True)
 class Subsampling(BlockMethod):
-    """Subsampling (Politis and Romano, 1994), ``"subsampling"``.
+    """Subsampling (Politis and Romano, 1994a), ``"subsampling"``.
 
     A replicate is the estimate on one random window, rescaled to the whole sample for
     an estimator that converges as the square root of the sample size.
@@ -143,6 +143,28 @@ class Subsampling(BlockMethod):
     extrapolate : bool or {"symmetric", "one-sided"}
         Whether to extrapolate from the windows' distribution towards the normal limit
         (Hall and Jing, 1996), and for which intervals. True means ``"symmetric"``.
+
+    See Also
+    --------
+    MBB
+
+    References
+    ----------
+    Politis and Romano (1994a). Large sample confidence regions based on
+    subsamples under minimal assumptions. Annals of Statistics 22, 2031-2050.
+
+    Hall and Jing (1996). On sample reuse methods for dependent data. Journal of
+    the Royal Statistical Society B 58, 727-737.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.Subsampling(block_length=40), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.03, 3.07]
     """
 
     draws_whole_rows = True

@@ -44,6 +44,28 @@ class TBB(TaperedMethod):
     taper : {"trapezoid", "none"} or float
         A number is the share of the block in each ramp of a trapezoid, up to 0.5;
         ``"trapezoid"`` is 0.43.
+
+    See Also
+    --------
+    MBB, KBB, WBDD
+
+    References
+    ----------
+    Paparoditis and Politis (2001). Tapered block bootstrap. Biometrika 88,
+    1105-1119.
+
+    Paparoditis and Politis (2002). The tapered block bootstrap for general
+    statistics from stationary sequences. Econometrics Journal 5, 131-148.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.TBB(block_length=8), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.04, 3.71]
     """
 
     name = "tbb"

@@ -47,6 +47,25 @@ class FMB(Method):
         Whether each replicate's covariance is given the noise and the bias of a
         kernel estimate, which T independent rows lack. ``False`` is the paper's
         algorithm; the difference vanishes as the bandwidth's share of T does.
+
+    See Also
+    --------
+    FMBResults, GEL, KBB
+
+    References
+    ----------
+    La Vecchia, Moor and Scaillet. A higher-order correct fast moving-average
+    bootstrap for dependent data.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> region = fit.bootstrap(tsb.FMB(), rng=0).conf_region()
+    >>> bool(region.contains([0, 0]))
+    False
     """
 
     name = "fmb"

@@ -65,6 +65,29 @@ class Markov(KernelMethod):
         Paths avoid lags whose density is below that of this share of the observed
         ones; at most 0.5. With 0 they may go just beyond the loneliest. More
         cuts the tails off the process, which makes ``bse`` too small.
+
+    See Also
+    --------
+    NPAR, Sieve
+
+    References
+    ----------
+    Rajarshi (1990). Bootstrap in Markov-sequences based on estimates of
+    transition density. Annals of the Institute of Statistical Mathematics 42,
+    253-268.
+
+    Horowitz (2003). Bootstrap methods for Markov processes. Econometrica.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> fit = sm.tsa.AutoReg(growth.to_numpy(), 1).fit()
+    >>> boot = fit.bootstrap(tsb.Markov(order=1), reps=199, rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.39, 0.08]
     """
 
     name = "markov"
@@ -114,6 +137,26 @@ class NPAR(KernelMethod, InnovationMethod):
     bandwidth : float, optional
         In standard deviations of the lags. The default oversmooths: with d lagged
         columns it shrinks as ``T ** (-1 / (d + 8))``.
+
+    See Also
+    --------
+    Markov, autoregression
+
+    References
+    ----------
+    Franke, Kreiss and Mammen (2002). Bootstrap of kernel smoothing in nonlinear
+    time series. Bernoulli 8, 1-37.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> fit = sm.tsa.AutoReg(growth.to_numpy(), 1).fit()
+    >>> boot = fit.bootstrap(tsb.NPAR(order=1), reps=199, rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.37, 0.07]
     """
 
     name = "npar"

@@ -61,6 +61,25 @@ class Residual(Method):
         ``"iid"``, or ``"wild"`` if ``weights`` is given.
     weights : {"rademacher", "normal", "mammen", "gamma"}, optional
         The law of wild multipliers; by default ``"rademacher"``.
+
+    See Also
+    --------
+    Sieve
+
+    References
+    ----------
+    Haerdle, Horowitz and Kreiss (2003). Bootstrap methods for time series.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> fit = sm.tsa.AutoReg(growth.to_numpy(), 1).fit()
+    >>> boot = fit.bootstrap(tsb.Residual(innovations="wild"), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.32, 0.08]
     """
 
     draws_whole_rows = True

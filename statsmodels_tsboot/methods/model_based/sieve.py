@@ -32,6 +32,27 @@ class Sieve(InnovationMethod):
         How to fit the autoregression. Least squares understates persistence less.
     bias_correction : bool
         Whether to subtract the coefficients' simulated bias before drawing.
+
+    See Also
+    --------
+    Residual, Markov
+
+    References
+    ----------
+    Kreiss (1992). Bootstrap procedures for AR(infinity) processes. In
+    Bootstrapping and Related Techniques, 107-113. Springer.
+
+    Buehlmann (1997). Sieve bootstrap for time series. Bernoulli 3, 123-148.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.Sieve(order=2), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.03, 2.29]
     """
 
     name = "sieve"

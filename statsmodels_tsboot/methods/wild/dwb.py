@@ -130,6 +130,25 @@ class DWB(WildMethod):
         Whether to widen the multipliers from normal to Student's t, which allows for
         the noise and the centring bias of the HAC estimate. It is meant for
         statistics that are not studentized, and is off unless asked for.
+
+    See Also
+    --------
+    WBDD, cov_hac
+
+    References
+    ----------
+    Shao (2010). The dependent wild bootstrap. Journal of the American Statistical
+    Association 105, 218-235.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.DWB(kernel="bartlett"), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.04, 3.37]
     """
 
     name = "dwb"

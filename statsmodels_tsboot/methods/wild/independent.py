@@ -55,6 +55,25 @@ class BlockWild(BlockMethod, WildMethod):
         Rounded up. By default it is chosen from the scores.
     weights : {"normal", "rademacher", "mammen", "gamma"}
         The multipliers' law.
+
+    See Also
+    --------
+    DWB, Wild
+
+    References
+    ----------
+    Shao (2011). A bootstrap-assisted spectral test of white noise under unknown
+    dependence. Journal of Econometrics 162, 213-224.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.BlockWild(block_length=8), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.03, 2.95]
     """
 
     name, rule = "block-wild", "nbb"
@@ -78,6 +97,25 @@ class Wild(WildMethod):
     ----------
     weights : {"rademacher", "normal", "mammen", "gamma"}
         The multipliers' law.
+
+    See Also
+    --------
+    DWB, IID
+
+    References
+    ----------
+    Wu (1986). Jackknife, bootstrap and other resampling methods in regression
+    analysis. Annals of Statistics 14, 1261-1295.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.Wild(), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.03, 2.78]
     """
 
     name = "wild"

@@ -124,6 +124,25 @@ class WBDD(TaperedMethod, WildMethod):
         better where regressors are persistent. ``"rectangular"`` is ``"fixed"`` with
         equal lag weights for the original estimate: with ``taper="none"``, that is the
         statistic of the paper's Theorem 3.1.
+
+    See Also
+    --------
+    DWB, TBB
+
+    References
+    ----------
+    Hounyo (2023). A wild bootstrap for dependent data. Econometric Theory 39,
+    264-289.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> boot = fit.bootstrap(tsb.WBDD(studentize="refit"), rng=0)
+    >>> boot.bse.round(2).tolist()
+    [0.04, 3.23]
     """
 
     name = "wbdd"

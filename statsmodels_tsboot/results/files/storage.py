@@ -69,6 +69,20 @@ def load(path: str | os.PathLike[str]) -> Any:
     ValueError
         If the file is damaged, or comes from a newer release that this one cannot
         read.
+
+    See Also
+    --------
+    BootstrapResults.save
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> fit.bootstrap(rng=0).save("okun.tsboot")
+    >>> tsb.load("okun.tsboot").reps
+    999
     """
     return read_archive(path, _unpack)
 

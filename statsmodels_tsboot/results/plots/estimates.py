@@ -116,6 +116,18 @@ def plot_intervals(
     Returns
     -------
     matplotlib.figure.Figure
+
+    See Also
+    --------
+    plot_path, summary_table
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> figure = tsb.plot_intervals({"OLS": fit, "Bootstrap": fit.bootstrap(rng=0)})
     """
     pyplot()
     columns = read_columns(results, names, alpha, switch(exponentiate, "exponentiate"))

@@ -67,18 +67,16 @@ def plot_path(
 
     See Also
     --------
-    plot_intervals : Intervals under several methods, side by side.
+    plot_intervals
 
     Examples
     --------
     >>> import statsmodels.api as sm
     >>> import statsmodels_tsboot as tsb
-    >>> data = sm.datasets.macrodata.load_pandas().data.diff().dropna()
-    >>> data = data.reset_index(drop=True)
-    >>> fit = sm.tsa.ARDL(data["unemp"], 1, data[["tbilrate"]], 4).fit()
-    >>> figure = tsb.plot_path(fit.bootstrap(rng=0), "tbilrate", alpha=[0.32, 0.1])
-    >>> figure.axes[0].get_xlabel()
-    'Lag'
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> boot = sm.tsa.AutoReg(growth.reset_index(drop=True), 4).fit().bootstrap(rng=0)
+    >>> figure = tsb.plot_path(boot, "realgdp")
     """
     pyplot()
     is_single = not np.iterable(results)

@@ -84,18 +84,16 @@ def summary_table(
 
     See Also
     --------
-    plot_intervals, plot_path : The same numbers as plots.
+    plot_intervals, BootstrapResults.summary
 
     Examples
     --------
     >>> import statsmodels.api as sm
     >>> import statsmodels_tsboot as tsb
-    >>> data = sm.datasets.macrodata.load_pandas().data.diff().dropna()
-    >>> exog = sm.add_constant(data["tbilrate"])
-    >>> fit = sm.Logit(data["unemp"] > 0, exog).fit(disp=0)
-    >>> table = tsb.summary_table([fit, fit.bootstrap(rng=0)], exponentiate=True)
-    >>> "odds ratios" in table.as_latex()
-    True
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+    >>> results = {"OLS": fit, "Bootstrap": fit.bootstrap(rng=0)}
+    >>> latex = tsb.summary_table(results, show="intervals").as_latex()
     """
     show = choose(show, _SHOWN, "show", _ALIASES)
     if isinstance(stars, bool | np.bool_):

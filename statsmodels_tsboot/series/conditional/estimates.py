@@ -88,6 +88,23 @@ def autoregression(
     -------
     AutoregressionResults
         Its ``mean`` and ``variance`` are results for one curve each.
+
+    See Also
+    --------
+    AutoregressionResults, NPAR
+
+    References
+    ----------
+    Haerdle, Horowitz and Kreiss (2003). Bootstrap methods for time series.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> curves = tsb.autoregression(growth, rng=0)
+    >>> band = curves.mean.conf_int(simultaneous=True)
     """
     requested = own_method(_from_npar(method), options, _METHODS, _ALIASES)
     settings = Settings.check(reps, rng, n_jobs, progress)

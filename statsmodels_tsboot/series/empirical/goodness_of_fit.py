@@ -114,6 +114,25 @@ def ks_test(
     Returns
     -------
     DistributionTestResults
+
+    See Also
+    --------
+    cramer_von_mises, ks_2samp, ecdf
+
+    References
+    ----------
+    Doukhan, Lang, Leucht and Neumann (2015). Dependent wild bootstrap for the
+    empirical process. Journal of Time Series Analysis. doi:10.1111/jtsa.12106.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> statistic, pvalue = tsb.ks_test(growth, "norm", args=(3, 4), rng=0)
+    >>> print(round(statistic, 2))
+    0.11
     """
     method, side = series_method(method, options), alternative_name(alternative)
     settings = Settings.check(reps, rng, n_jobs, progress)
@@ -147,6 +166,25 @@ def cramer_von_mises(
     Returns
     -------
     DistributionTestResults
+
+    See Also
+    --------
+    ks_test
+
+    References
+    ----------
+    Doukhan, Lang, Leucht and Neumann (2015). Dependent wild bootstrap for the
+    empirical process. Journal of Time Series Analysis. doi:10.1111/jtsa.12106.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> test = tsb.cramer_von_mises(growth, "norm", args=(3, 4), rng=0)
+    >>> print(round(test.statistic, 2))
+    0.59
     """
     method = series_method(method, options)
     settings = Settings.check(reps, rng, n_jobs, progress)
@@ -188,6 +226,25 @@ def ks_2samp(
     Returns
     -------
     DistributionTestResults
+
+    See Also
+    --------
+    ks_test
+
+    References
+    ----------
+    Doukhan, Lang, Leucht and Neumann (2015). Dependent wild bootstrap for the
+    empirical process. Journal of Time Series Analysis. doi:10.1111/jtsa.12106.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> statistic, pvalue = tsb.ks_2samp(growth[:100], growth[100:], rng=0)
+    >>> print(round(statistic, 2))
+    0.25
     """
     method, side = series_method(method, options), alternative_name(alternative)
     settings = Settings.check(reps, rng, n_jobs, progress)

@@ -140,6 +140,23 @@ def ecdf(
     CurveResults
         ``conf_int(simultaneous=True)`` is the Kolmogorov-Smirnov band, and
         ``sqrt(nobs) * (replicates - params)`` the bootstrapped empirical process.
+
+    See Also
+    --------
+    quantile, ks_test
+
+    References
+    ----------
+    Doukhan, Lang, Leucht and Neumann (2015). Dependent wild bootstrap for the
+    empirical process. Journal of Time Series Analysis. doi:10.1111/jtsa.12106.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> band = tsb.ecdf(growth, rng=0).conf_int(simultaneous=True)
     """
     method = series_method(method, options)
     settings = Settings.check(reps, rng, n_jobs, progress)
@@ -204,6 +221,26 @@ def quantile(
     -------
     CurveResults
         ``params`` are order statistics, as with NumPy's ``method="inverted_cdf"``.
+
+    See Also
+    --------
+    ecdf, bootstrap_statistic
+
+    References
+    ----------
+    Doukhan, Lang, Leucht and Neumann (2015). Dependent wild bootstrap for the
+    empirical process. Journal of Time Series Analysis. doi:10.1111/jtsa.12106.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> boot = tsb.quantile(growth, [0.1, 0.5], rng=0)
+    >>> boot.params.round(2).tolist()
+    [-1.1, 3.07]
+    >>> bounds = boot.conf_int()
     """
     method = series_method(method, options)
     settings = Settings.check(reps, rng, n_jobs, progress)

@@ -145,6 +145,24 @@ def v_statistic(
     Returns
     -------
     BootstrapResults
+
+    See Also
+    --------
+    bootstrap_statistic
+
+    References
+    ----------
+    Doukhan, Lang, Leucht and Neumann (2015). Dependent wild bootstrap for the
+    empirical process. Journal of Time Series Analysis. doi:10.1111/jtsa.12106.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> tsb.v_statistic(growth, "gini", rng=0).params.round(2).tolist()
+    [3.86]
     """
     method = series_method(method, options)
     degenerate = switch(degenerate, "degenerate")

@@ -122,6 +122,22 @@ def spectrum(
     CurveResults
         The density integrates to the variance over -pi to pi, so white noise has the
         height ``variance / (2 pi)``.
+
+    See Also
+    --------
+    spectral_ratio, AAPB, Periodogram
+
+    References
+    ----------
+    Haerdle, Horowitz and Kreiss (2003). Bootstrap methods for time series.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> band = tsb.spectrum(growth, rng=0).conf_int(simultaneous=True)
     """
     requested = own_method(method, options, _METHODS, _ALIASES)
     settings = Settings.check(reps, rng, n_jobs, progress)
@@ -194,6 +210,25 @@ def spectral_ratio(
     Returns
     -------
     BootstrapResults
+
+    See Also
+    --------
+    spectrum, acf
+
+    References
+    ----------
+    Dahlhaus and Janas (1996). A frequency domain bootstrap for ratio statistics
+    in time series. Annals of Statistics 24, 1934-1963.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> slow = tsb.spectral_ratio(growth, {"slow": lambda w: w < 1}, rng=0)
+    >>> slow.params.round(2).tolist()
+    [0.53]
     """
     requested = own_method(method, options, _METHODS, _ALIASES)
     settings = Settings.check(reps, rng, n_jobs, progress)

@@ -125,6 +125,23 @@ class Periodogram(SpectralMethod):
     pilot_bandwidth : float, optional
         That of the spectrum in the bootstrap population; ``bandwidth * n^(4/45)`` by
         default.
+
+    See Also
+    --------
+    AAPB, spectrum
+
+    References
+    ----------
+    Franke and Haerdle (1992). On bootstrapping kernel spectral estimates. Annals
+    of Statistics 20, 121-145.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> band = tsb.spectrum(growth, method=tsb.Periodogram(), rng=0).conf_int()
     """
 
     name = "periodogram"
@@ -142,7 +159,7 @@ class Periodogram(SpectralMethod):
 class AAPB(SpectralMethod):
     """The autoregression-aided periodogram bootstrap, ``"aapb"``.
 
-    The method of Kreiss and Paparoditis (2003) multiplies the periodogram of a sieve
+    The method of Kreiss and Paparoditis (2000) multiplies the periodogram of a sieve
     resample by a smooth correction for what the autoregression misses.
 
     Parameters
@@ -154,6 +171,23 @@ class AAPB(SpectralMethod):
         That of the correction; ``bandwidth * n^(4/45)`` by default.
     order : int, optional
         The autoregression's order, chosen by the AIC by default.
+
+    See Also
+    --------
+    Periodogram, spectrum
+
+    References
+    ----------
+    Kreiss and Paparoditis (2000). Autoregressive aided periodogram bootstrap for
+    time series. Working paper, Technical University of Braunschweig.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> band = tsb.spectrum(growth, method=tsb.AAPB(order=2), rng=0).conf_int()
     """
 
     name = "aapb"

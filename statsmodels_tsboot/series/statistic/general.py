@@ -164,6 +164,28 @@ def bootstrap_statistic(
     Returns
     -------
     BootstrapResults
+
+    See Also
+    --------
+    quantile, v_statistic, bootstrap
+
+    References
+    ----------
+    Hounyo (2023). A wild bootstrap for dependent data. Econometric Theory 39,
+    264-289.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_tsboot as tsb
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> growth = 400 * data["realgdp"].pct_change().dropna()
+    >>> def sharpe(x):
+    ...     return x.mean() / x.std()
+    >>> boot = tsb.bootstrap_statistic(growth, sharpe, "tbb", rng=0)
+    >>> boot.conf_int().round(2)
+              0     1
+    sharpe  0.6  1.17
     """
     if not callable(func):
         raise TypeError(f"func must be a function of the data; got {func!r}.")
