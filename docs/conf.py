@@ -1,9 +1,14 @@
 """Sphinx settings."""
 
+import sys
+from pathlib import Path
+
 from statsmodels_tsboot import __version__
 
+sys.path.insert(0, str(Path(__file__).parent))
+
 project, release = "statsmodels_tsboot", __version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "snippets"]
 exclude_patterns = ["_build", "studies"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3

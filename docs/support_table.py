@@ -3,6 +3,7 @@
 import re
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import statsmodels.api as sm
@@ -15,6 +16,7 @@ from statsmodels.sandbox.regression import gmm
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.methods import METHODS
 from statsmodels_tsboot.models import adapt
+from statsmodels_tsboot.models.equations.base import Equations
 
 PAGE = Path(__file__).parent / "reference" / "models.md"
 
@@ -62,6 +64,15 @@ def example_fits():
     }
 
 
+def default_refit(model):
+    """Name the refits that a model gets with a steady Hessian and an erratic one."""
+    refits = []
+    for variation in (0.0, np.inf):
+        with mock.patch.object(Equations, "hessian_variation", return_value=variation):
+            refits.append(tsb.CBB().plan(model, None).refit)
+    return " or ".join(dict.fromkeys(refits))
+
+
 def table():
     """Return the table, with one column for methods that run on the same models."""
     with warnings.catch_warnings():
@@ -75,8 +86,7 @@ def table():
     rows.append(["---"] * len(rows[0]))
     for place, (name, model) in enumerate(models.items()):
         marks = ["yes" if pattern[place] else "no" for pattern in columns]
-        refit = tsb.CBB().plan(model, None).refit
-        rows.append([name, *marks, "full" if refit == "full" else "one-step or linear"])
+        rows.append([name, *marks, default_refit(model)])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 

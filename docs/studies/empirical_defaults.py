@@ -28,7 +28,7 @@ def trial(rng, n, rho, missing):
         "Median": covers(tsb.quantile(x, 0.5, **options), 0.0)[0],
         "5% quantile": covers(tsb.quantile(x, 0.05, **options), special.ndtri(0.05))[0],
         "Gini": covers(tsb.v_statistic(x, "gini", **options), 2 / np.sqrt(np.pi))[0],
-        "Uniform band": covers(
+        "Simultaneous band": covers(
             band, special.ndtr(band.points), simultaneous=True
         ).all(),
     }

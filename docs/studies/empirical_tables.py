@@ -106,6 +106,12 @@ if __name__ == "__main__":
     study = Study("empirical_tables", 1000, __doc__)
     groups = [" ".join(NUMERALS[j : j + 3]) for j in range(0, len(NUMERALS), 3)]
     rates = rejections(study.simulate(trial, [{"tables": group} for group in groups]))
-    study.publish("evidence/series.md", "agreement", agreement(rates, study.samples))
+    study.publish(
+        "evidence/doukhan-lang-leucht-neumann.md",
+        "agreement",
+        agreement(rates, study.samples),
+    )
     for level in ("five", "ten"):
-        study.publish("evidence/series.md", level, beside(rates, level))
+        study.publish(
+            "evidence/doukhan-lang-leucht-neumann.md", level, beside(rates, level)
+        )

@@ -52,4 +52,4 @@ if __name__ == "__main__":
         },
         pd.Index(["GRS", "`joint`"], name="Test"),
     )
-    study.publish("guide/panels.md", "joint-alphas", markdown(table.round(1)))
+    study.publish("evidence/panels.md", "joint-alphas", markdown(table.round(1)))

@@ -88,4 +88,4 @@ if __name__ == "__main__":
     results = study.simulate(trial, CELLS)
     table = results.groupby(["model", "units", "periods"], sort=False).apply(describe)
     table = table.rename_axis(["Model", "Units", "Periods"])
-    study.publish("guide/panels.md", "panel-coverage", markdown(table))
+    study.publish("evidence/panels.md", "panel-coverage", markdown(table))

@@ -114,9 +114,7 @@ def wbdd_tables(study):
         columns=lambda c: c.replace("dwb", "wild")
     )
     names = ["wild", *LAWS]
-    study.publish(
-        "evidence/parente-smith.md", "wbdd", beside(100 * means[names], published)
-    )
+    study.publish("evidence/hounyo.md", "wbdd", beside(100 * means[names], published))
     lengths = {
         name: means[f"{name} length"].combine(
             published[f"{name} length"].loc[means.index], "{:.2f} ({:.2f})".format
@@ -124,7 +122,7 @@ def wbdd_tables(study):
         for name in names
     }
     study.publish(
-        "evidence/parente-smith.md",
+        "evidence/hounyo.md",
         "wbdd-lengths",
         markdown(pd.DataFrame(lengths, means.index)),
     )
@@ -132,7 +130,7 @@ def wbdd_tables(study):
         "Coverage": (100 * means["dwb"]).map("{:.1f}".format),
         "Length": means["dwb length"].map("{:.2f}".format),
     }
-    study.publish("evidence/parente-smith.md", "wbdd-dwb", markdown(pd.DataFrame(dwb)))
+    study.publish("evidence/hounyo.md", "wbdd-dwb", markdown(pd.DataFrame(dwb)))
 
 
 def kbb_tables(study):

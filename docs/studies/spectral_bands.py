@@ -31,11 +31,11 @@ def true_acf(process):
 
 
 def bands(results, truth, name=""):
-    """Record where the pointwise band covers, and whether the uniform one does."""
+    """Record where the pointwise band covers, and whether the whole one does."""
     varies = np.asarray(results.bse) > 0
     pointwise = covers(results, truth)[varies]
     uniform = covers(results, truth, simultaneous=True)[varies].all()
-    return {f"{name}Uniform": uniform} | {
+    return {f"{name}Simultaneous": uniform} | {
         f"{name}point {j}": hit for j, hit in enumerate(pointwise)
     }
 

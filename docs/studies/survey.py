@@ -62,10 +62,10 @@ def slope_and_error(means, nobs, design):
 
 
 class Slope(Estimator):
-    """The slope with the survey's standard error, for the package's subsampling.
+    """The slope with the paper's standard error, for the package's subsampling.
 
     That shrinks a window's variance by the share of the sample outside the window.
-    The survey does not, so ``corrected=False`` cancels it.
+    The paper does not, so ``corrected=False`` cancels it.
     """
 
     def __init__(self, rows, design, corrected):

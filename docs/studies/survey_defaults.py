@@ -1,4 +1,4 @@
-"""Coverage of ``fit.bootstrap()`` with the survey's methods, which know no design.
+"""Coverage of ``fit.bootstrap()`` by methods that do not know the design.
 
 python docs/studies/survey_defaults.py [--quick] [--samples N] [--jobs N]
 """

@@ -1,4 +1,4 @@
-"""The three processes of the survey's experiments, which two studies share."""
+"""The three processes of Haerdle, Horowitz and Kreiss (2003), for two studies."""
 
 from scipy import signal
 

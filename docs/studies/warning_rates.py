@@ -18,7 +18,7 @@ from statsmodels.tsa.api import AutoReg
 from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.models.diagnostics.volatility import check_orthogonal
 
-PAGE = "guide/warnings.md"
+PAGE = "evidence/warnings.md"
 PHRASES = {"root": "root", "weak": "instruments are weak", "GARCH": "GARCH"}
 
 
@@ -112,12 +112,12 @@ def main():
     study.publish(PAGE, "garch", markdown(rates(frame, "design", "T = {nobs}")))
 
     frame = study.simulate(kbb, designs.KBB_CELLS)
-    frame["design"] = "KBB paper, rho = " + frame.rho.astype(str)
+    frame["design"] = "Parente and Smith, rho = " + frame.rho.astype(str)
     study.publish(PAGE, "kbb", markdown(rates(frame, "design", "T = {nobs}")))
 
     frame = study.simulate(wbdd, designs.WBDD_CELLS)
     frame["design"] = [
-        f"WBDD paper, model {row.model}, T = {row.nobs}, rho = {row.rho}"
+        f"Hounyo, model {row.model}, T = {row.nobs}, rho = {row.rho}"
         for row in frame.itertuples()
     ]
     frame = pd.concat([frame, grid(further, designs.FURTHER, {})])

@@ -36,7 +36,7 @@ def main():
         for name in OPTIONS
     }
     table = pd.DataFrame(columns).rename_axis(["Estimate", "rho"])
-    study.publish("methods/blocks.md", "wbdd-studentize", markdown(table))
+    study.publish("evidence/hounyo.md", "wbdd-studentize", markdown(table))
 
 
 if __name__ == "__main__":
