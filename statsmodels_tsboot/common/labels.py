@@ -35,12 +35,15 @@ class Labels:
         The index of flat output, where that differs from ``names``.
     grid : Grid, optional
         Set when ``params`` is a matrix.
+    without_error : tuple of int
+        Positions of estimates that are shown as fixed because their error is unknown.
     """
 
     names: tuple[str, ...]
     pandas: bool = True
     keys: tuple[Hashable, ...] | None = None
     grid: Grid | None = None
+    without_error: tuple[int, ...] = ()
 
     @cached_property
     def index(self) -> pd.Index:

@@ -134,7 +134,8 @@ def collinear_error(origin: FitInfo, direction: Array) -> ValueError:
     names = [n for n, s in zip(origin.labels.names, shares, strict=True) if s > 1e-3]
     return ValueError(
         "The regressors are collinear, so the model is not identified: the data "
-        f"cannot determine {', '.join(names)}. Drop one of these and fit again."
+        f"cannot determine {', '.join(names)}. Drop one of these and fit again. If "
+        "missing values have emptied a category, drop those rows before the fit."
     )
 
 

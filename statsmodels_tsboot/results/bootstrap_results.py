@@ -38,7 +38,7 @@ from .plots.estimates import draw_replicates, draw_sensitivity
 from .plots.panels import check_panels
 from .prediction.margins import marginal_effects
 from .prediction.means import PredictionResults, predict
-from .restrictions import combination_names, parse_restrictions
+from .restrictions import check_errors_known, combination_names, parse_restrictions
 from .sensitivity import sensitivity
 from .tables.columns import positions
 from .tables.ratios import exponentiated, ratio_name
@@ -144,6 +144,7 @@ class BootstrapResults(Estimates):
         TTestResults
         """
         matrix, null = parse_restrictions(r_matrix, self._labels.names)
+        check_errors_known(matrix, self._labels)
         rule, under_null = self._rule(interval), None
         if switch(impose_null, "impose_null"):
             under_null = partial(self._row_under_null, matrix, rule)
@@ -195,6 +196,7 @@ class BootstrapResults(Estimates):
         WaldTestResults
         """
         matrix, null = parse_restrictions(r_matrix, self._labels.names)
+        check_errors_known(matrix, self._labels)
         tested, rule = self._distribution.of(Linear(matrix)), self._rule(interval)
         test = wald(tested, null, rule)  # which also checks the restrictions
         if switch(impose_null, "impose_null"):
@@ -297,6 +299,7 @@ class BootstrapResults(Estimates):
         lost = results.n_failed - self.n_failed
         if results.reps - results.n_failed < 2:
             raise ValueError("func is not finite at the replicates; check its domain.")
+        function.check_errors_known(own.estimate, ~distribution.is_fixed)
         kept = distribution.kept
         function.pin(own.replicates[kept], distribution.replicates[kept])
         if lost > 0.01 * self.reps:

@@ -8,6 +8,7 @@ import numpy as np
 import patsy
 
 from ..common.arrays import Array
+from ..common.labels import Labels
 from ..common.options import listing
 
 
@@ -61,3 +62,16 @@ def combination_names(matrix: Array, names: Sequence[str]) -> tuple[str, ...]:
         for row in matrix
     )
     return tuple(row.removeprefix("+ ") for row in rows)
+
+
+def check_errors_known(matrix: Array, labels: Labels) -> None:
+    """Refuse a combination whose error would leave out that of one of its terms."""
+    is_unknown = np.isin(np.arange(matrix.shape[1]), labels.without_error)
+    is_mixed = matrix[:, is_unknown].any(axis=1) & matrix[:, ~is_unknown].any(axis=1)
+    if is_mixed.any():
+        names = np.array(labels.names)[matrix[is_mixed].any(axis=0) & is_unknown]
+        raise ValueError(
+            f"{', '.join(names)} has no standard error, as it was partialled out, so "
+            "no combination with it can be tested. Let its dummy span several periods, "
+            "or cluster by unit."
+        )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
+from ..common.errors import warn
 from ..common.labels import Labels
 from ..common.pinning import Pin
 
@@ -52,6 +53,20 @@ class UserFunction:
         self.labels = Labels(
             tuple(map(_name, keys)), inputs.pandas or is_named, tuple(keys)
         )
+
+    def check_errors_known(self, estimate: Array, varies: Array) -> None:
+        """Warn if a value that varies also depends on an estimate without an error."""
+        places = list(self._inputs.without_error)
+        if not places:
+            return
+        points = np.array([estimate, estimate])
+        points[1, places] *= 1 + 1e-3 * np.cos(np.arange(len(places)))
+        before, after = self._evaluate(points)
+        if (varies & (before != after)).any():
+            warn(
+                "func depends on parameters that were partialled out. Their errors are "
+                "unknown and left out, so these intervals are unreliable."
+            )
 
     def pin(self, points: Array, values: Array) -> None:
         """Remember ``func``, by its results at the points with the extreme values."""

@@ -123,8 +123,10 @@ def _without(rows: Equations, is_absorbed: Array, is_periodic: Array) -> Equatio
     reason = "each rests on a single period"
     if (is_absorbed & ~is_periodic).any():
         reason = "these effects are too many, or rest on too few periods"
+    # A dummy that the user wrote matters more than a formula's many levels.
+    shown = sorted(names[is_absorbed], key=lambda name: "[" in name)
     rows.notes += issue(
-        f"There are no standard errors for {listed(names[is_absorbed])}: "
+        f"There are no standard errors for {listed(shown)}: "
         f"{reason}. They are partialled out and shown as fixed. The other parameters "
         "are not affected."
     )

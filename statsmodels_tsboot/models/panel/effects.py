@@ -92,11 +92,13 @@ def absorb(model: Equations, is_absorbed: Array) -> Equations:
     is_kept, origin = ~is_absorbed, model.origin
     narrow.params, narrow.basis = model.params[is_kept], narrow.basis[is_kept]
     is_intercept = np.isin(range(len(is_kept)), origin.intercepts)[is_kept]
+    places = tuple(np.flatnonzero(is_absorbed).tolist())
+    labels = replace(origin.labels, without_error=places)
     narrow.origin = replace(
         origin,
         labels=Labels(tuple(compress(origin.labels.names, is_kept))),
         intercepts=tuple(np.flatnonzero(is_intercept).tolist()),
-        absorbed=Absorbed(origin.labels, model.params, is_kept),
+        absorbed=Absorbed(labels, model.params, is_kept),
     )
     return narrow
 

@@ -7,6 +7,7 @@ from scipy import stats
 
 from ...common.arrays import Array
 from ..diagnostics.messages import issue, listed
+from ..diagnostics.persistence import DIFFERENCE
 from .periods import Groups, Periods
 
 _FEW_PERIODS = 20
@@ -26,11 +27,14 @@ class Panel(Periods):
     units: Groups | None = None
 
     def diagnose_profile(self) -> tuple[str, ...]:
-        return (
-            *self._check_periods(),
-            *self._check_units(),
-            *super().diagnose_profile(),
-        )
+        found = (*self._check_periods(), *self._check_units())
+        persistence = super().diagnose_profile()
+        if any(DIFFERENCE in message for message in persistence):
+            persistence += issue(
+                "The scores are very persistent over the panel's periods, so take "
+                "those changes within each unit, as data.groupby(unit).diff() does."
+            )
+        return (*found, *persistence)
 
     def _check_periods(self) -> tuple[str, ...]:
         if self.nobs >= _FEW_PERIODS:

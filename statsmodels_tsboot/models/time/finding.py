@@ -47,11 +47,11 @@ def certain_timeline(rows: Rows, time: Any) -> Timeline | None:
 
 
 def given_timeline(rows: Rows, time: Any, source: str = "time") -> Timeline:
-    """Read ``time``: a name, a list of names from coarse to fine, or the values."""
+    """Read ``time``: a name, a list of names, or the values."""
     is_list = isinstance(time, list) and 0 < len(time) < min(rows.count, MIN_ROWS)
     if is_list or not hasattr(time, "__len__") or isinstance(time, str):
         names = time if is_list else [time]
-        fields = [_named(rows, name) for name in names]
+        fields = _coarsest_first([_named(rows, name) for name in names])
         source = listing(names)
     else:
         values = rows.select(time)
@@ -70,6 +70,13 @@ def given_timeline(rows: Rows, time: Any, source: str = "time") -> Timeline:
     timeline = Timeline(times, labels, source)
     timeline.check_complete()
     return timeline
+
+
+def _coarsest_first(fields: list[pd.Index]) -> list[pd.Index]:
+    """Put months, days and the like after the rest, in the calendar's order."""
+    finer = list({id(field): field for field in finer_fields(fields).values()}.values())
+    coarse = [field for field in fields if not any(field is f for f in finer)]
+    return coarse + finer if coarse else fields
 
 
 def _named(rows: Rows, name: Hashable) -> pd.Index:

@@ -107,6 +107,7 @@ def pack_labels(labels: Labels) -> dict[str, Any]:
         "names": labels.names,
         "pandas": labels.pandas,
         "keys": as_data(labels.keys),
+        "without_error": labels.without_error,
         "grid": grid and [as_data(grid.rows), as_data(grid.columns), grid.order],
     }
 
@@ -114,7 +115,9 @@ def pack_labels(labels: Labels) -> dict[str, Any]:
 def unpack_labels(data: dict[str, Any]) -> Labels:
     """Undo ``pack_labels``."""
     grid = data["grid"] and Grid(*data["grid"])
-    return Labels(data["names"], data["pandas"], data["keys"], grid)
+    return Labels(
+        data["names"], data["pandas"], data["keys"], grid, data.get("without_error", ())
+    )
 
 
 def _pack_record(record: Record) -> dict[str, Any]:

@@ -46,7 +46,9 @@ class BreakTestResults(NullTestResults):
         self.df = model.df
 
     def _details(self) -> str:
-        return f", df={self.df}, date={self.date}{super()._details()}"
+        parts = self.date if isinstance(self.date, tuple) else (self.date,)
+        date = " ".join(str(part).removesuffix(".0") for part in parts)
+        return f", df={self.df}, date={date}{super()._details()}"
 
     def plot(self, alpha: float = 0.05, *, ax: Any = None) -> Any:
         """Plot the Wald statistic by date, with the critical value of its maximum.

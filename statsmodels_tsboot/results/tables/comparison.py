@@ -183,6 +183,7 @@ class SummaryTable(Printable):
             else number(getattr(entry, part), self._digits)
             for part in _SHOWN[self._show]
         )
+        below = "fixed" if entry.std_err == 0 else below
         below = f"[{below}]" if self._show == "intervals" else f"({below})"
         return number(entry.coef, self._digits) + self._stars(entry), below
 

@@ -225,3 +225,16 @@ def test_lasting_unit_effects_warn_until_they_are_modelled(has_names):
 def test_common_shocks_are_not_taken_for_unit_effects():
     for seed in range(30):
         tsb.cov_hac(smf.ols("y ~ x", simulated(25, 40, seed)).fit(), time="t")
+
+
+@pytest.mark.filterwarnings("ignore:There are no standard errors", "ignore:.*single")
+def test_an_error_that_is_unknown_is_not_taken_for_zero(tmp_path):
+    data = DATA.assign(event=1.0 * ((DATA.t == 9) & (DATA.unit < 3)))
+    boot = smf.ols("y ~ x + event", data).fit().bootstrap(time="t", reps=99, rng=0)
+    boot.save(tmp_path / "boot")
+    for results in (boot, tsb.load(tmp_path / "boot")):
+        with pytest.raises(ValueError, match="event has no standard error"):
+            results.t_test("x = event")
+        with pytest.warns(tsb.BootstrapWarning, match="partialled out. Their errors"):
+            results.transform(lambda p: p["x"] + p["event"])
+    assert "(0.0000)" not in str(tsb.summary_table(boot))

@@ -208,3 +208,11 @@ def test_what_cov_type_declares():
     np.testing.assert_array_equal(tsb.cov_hac(fit, time=time), expected)
     with pytest.warns(tsb.BootstrapWarning, match="groups.*time="):
         tsb.cov_hac(fit)
+
+
+@pytest.mark.parametrize("time", [["month", "year"], ["month", "day", "year"]])
+def test_fields_of_a_date_come_in_any_order(time):
+    rows, rng = np.arange(120), np.random.default_rng(0)
+    data = pd.DataFrame({"year": 2000 + rows // 12, "month": 1 + rows % 12, "day": 1})
+    fit = smf.ols("y ~ 1", data.assign(y=np.sin(rows / 2) + rng.normal(size=120))).fit()
+    np.testing.assert_allclose(tsb.cov_hac(fit, time=time), tsb.cov_hac(fit))
