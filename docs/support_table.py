@@ -23,43 +23,50 @@ PAGE = Path(__file__).parent / "reference" / "models.md"
 
 def example_fits():
     """Return a small fit of each model."""
+    return {name: fit() for name, fit in fitters(150).items()}
+
+
+def fitters(nobs):
+    """Return a function for each model, which fits it to ``nobs`` rows."""
     rng = np.random.default_rng(0)
-    series = signal.lfilter([1], [1, -0.4], rng.standard_normal((150, 3)), axis=0)
+    series = signal.lfilter([1], [1, -0.4], rng.standard_normal((nobs, 3)), axis=0)
     x, z = sm.add_constant(series[:, 1] + series[:, 2]), sm.add_constant(series[:, 1:])
     y = series[:, 0] + 0.3 * x[:, 1]
     counts, levels = rng.poisson(np.exp(1 + y / 2)), np.digitize(y, [-0.5, 0.5])
     quiet, two_step = {"disp": 0}, {"maxiter": 2, "optim_args": {"disp": 0}}
     return {
-        "OLS, WLS, GLS, GLSAR": sm.OLS(y, x).fit(),
-        "RLM": sm.RLM(y, x).fit(),
-        "QuantReg": sm.QuantReg(y, x).fit(),
-        "GLM": sm.GLM(counts, x, sm.families.Poisson()).fit(),
-        "Logit, Probit, Poisson": sm.Logit(y > 0, x).fit(**quiet),
-        "NegativeBinomial": sm.NegativeBinomial(counts, x).fit(**quiet),
-        "MNLogit": sm.MNLogit(levels, x).fit(**quiet),
-        "OrderedModel": OrderedModel(levels, x[:, 1:]).fit(method="bfgs", **quiet),
-        "BetaModel": BetaModel(special.expit(y), x).fit(**quiet),
-        "Any other likelihood": TLinearModel(y, x, fix_df=5).fit(
+        "OLS, WLS, GLS, GLSAR": lambda: sm.OLS(y, x).fit(),
+        "RLM": lambda: sm.RLM(y, x).fit(),
+        "QuantReg": lambda: sm.QuantReg(y, x).fit(),
+        "GLM": lambda: sm.GLM(counts, x, sm.families.Poisson()).fit(),
+        "Logit, Probit, Poisson": lambda: sm.Logit(y > 0, x).fit(**quiet),
+        "NegativeBinomial": lambda: sm.NegativeBinomial(counts, x).fit(**quiet),
+        "MNLogit": lambda: sm.MNLogit(levels, x).fit(**quiet),
+        "OrderedModel": lambda: OrderedModel(levels, x[:, 1:]).fit(
             method="bfgs", **quiet
         ),
-        "IV2SLS": gmm.IV2SLS(y, x, z).fit(),
-        "LinearIVGMM": gmm.LinearIVGMM(y, x, z).fit(**two_step),
-        "Nonlinear GMM": gmm.NonlinearIVGMM(
+        "BetaModel": lambda: BetaModel(special.expit(y), x).fit(**quiet),
+        "Any other likelihood": lambda: TLinearModel(y, x, fix_df=5).fit(
+            method="bfgs", **quiet
+        ),
+        "IV2SLS": lambda: gmm.IV2SLS(y, x, z).fit(),
+        "LinearIVGMM": lambda: gmm.LinearIVGMM(y, x, z).fit(**two_step),
+        "Nonlinear GMM": lambda: gmm.NonlinearIVGMM(
             counts, x, z, lambda params, exog: np.exp(exog @ params)
         ).fit([1, 0.1], **two_step),
-        "GEL": tsb.GEL.from_gmm(gmm.LinearIVGMM(y, x, z)).fit(),
-        "AutoReg, ARDL": sm.tsa.AutoReg(y, 1).fit(),
-        "UECM": sm.tsa.UECM(y, 1, x[:, 1:], 1).fit(),
-        "VAR": sm.tsa.VAR(series).fit(1),
-        "SVAR": sm.tsa.SVAR(series, "A", A=np.where(np.tri(3), "E", "0")).fit(),
-        "VECM": sm.tsa.VECM(series).fit(),
-        "LocalProjections": sm.tsa.LocalProjections(series).fit(),
-        "ARIMA, SARIMAX": sm.tsa.ARIMA(y, order=(1, 0, 0)).fit(),
-        "Other state space": sm.tsa.UnobservedComponents(
+        "GEL": lambda: tsb.GEL.from_gmm(gmm.LinearIVGMM(y, x, z)).fit(),
+        "AutoReg, ARDL": lambda: sm.tsa.AutoReg(y, 1).fit(),
+        "UECM": lambda: sm.tsa.UECM(y, 1, x[:, 1:], 1).fit(),
+        "VAR": lambda: sm.tsa.VAR(series).fit(1),
+        "SVAR": lambda: sm.tsa.SVAR(series, "A", A=np.where(np.tri(3), "E", "0")).fit(),
+        "VECM": lambda: sm.tsa.VECM(series).fit(),
+        "LocalProjections": lambda: sm.tsa.LocalProjections(series).fit(),
+        "ARIMA, SARIMAX": lambda: sm.tsa.ARIMA(y, order=(1, 0, 0)).fit(),
+        "Other state space": lambda: sm.tsa.UnobservedComponents(
             np.cumsum(y) + 3 * series[:, 1], "llevel"
         ).fit(**quiet),
-        "Markov switching": sm.tsa.MarkovRegression(
-            y + 4 * (np.arange(150) // 15 % 2), 2
+        "Markov switching": lambda: sm.tsa.MarkovRegression(
+            y + 4 * (np.arange(nobs) // 15 % 2), 2
         ).fit(**quiet),
     }
 

@@ -40,11 +40,7 @@ def speed_table(quick):
     count = 2 if quick else LOOPED
     loop = best_time(lambda: refit_loop(fit, count), 1) * REPS / count
     rows, least = {}, milliseconds(floor())
-    for method, refit, target in (
-        ("residual", "full", 50),
-        ("kbb", "linear", 500),
-        ("auto", "full", ""),
-    ):
+    for method, refit in ("residual", "full"), ("kbb", "linear"), ("auto", "full"):
         own = best_time(
             lambda m=method, r=refit: fit.bootstrap(
                 m, reps=REPS, rng=0, refit=r, progress=False
@@ -52,8 +48,8 @@ def speed_table(quick):
             1 if quick else 3,
         )
         times = [milliseconds(own), f"{loop:.1f} s", f"{loop / own:.0f}"]
-        rows[f"`{method}`", refit] = [*times, target, least]
-    columns = ["Ours", "Loop of refits", "Ratio", "Target", "Floor"]
+        rows[f"`{method}`", refit] = [*times, least]
+    columns = ["Ours", "Loop of refits", "Ratio", "Floor"]
     table = pd.DataFrame(rows, columns).T.rename_axis(["Method", "Refit"])
     return markdown(table)
 

@@ -53,13 +53,12 @@ if __name__ == "__main__":
     theirs = best_time(lambda: refits(fit, durations, count), 1) * REPS / (count + 1)
     print(machine(), end="\n\n")
     print_table(
-        ["FMB", f"{REPS:,} refits, scaled from {count}", "Ratio", "Target", "Floor"],
+        ["FMB", f"{REPS:,} refits, scaled from {count}", "Ratio", "Floor"],
         [
             [
                 milliseconds(ours),
                 f"{theirs:.0f} s",
                 f"{theirs / ours:,.0f}",
-                "1,000",
                 milliseconds(floor()),
             ]
         ],

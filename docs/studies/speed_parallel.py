@@ -17,7 +17,7 @@ from timing import machine, regression_data
 
 import statsmodels_tsboot  # noqa: F401
 
-NOBS, COLUMNS, TARGET = 2000, 4, 1.6
+NOBS, COLUMNS = 2000, 4
 TRIMMING = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
 
 
@@ -75,7 +75,7 @@ def main():
     for name, (seconds, replicates) in runs.items():
         gap = np.abs((replicates - expected) / expected.std(axis=0)).max()
         rows[name] = [f"{seconds:.1f} s", f"{alone / seconds:.2f}", f"{gap:.0e}"]
-    headings = ["Time", f"Speed-up (target {TARGET})", "Largest change, in errors"]
+    headings = ["Time", "Speed-up", "Largest change, in errors"]
     table = pd.DataFrame(rows, headings).T.rename_axis("Workers")
     study.publish(
         "guide/parallel.md", "speed-parallel", f"{markdown(table)}\n\n{machine()}."

@@ -4,15 +4,19 @@ python docs/studies/speed_regression.py [--skip-large]
 """
 
 import argparse
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from functools import partial
 
 import numpy as np
 import statsmodels.api as sm
 from arch.bootstrap import MovingBlockBootstrap
-from timing import best_time, machine, milliseconds, print_table, regression_data
+from timing import (
+    best_time,
+    first_call,
+    machine,
+    milliseconds,
+    print_table,
+    regression_data,
+)
 
 import statsmodels_tsboot  # noqa: F401
 
@@ -42,49 +46,35 @@ def floor(nobs, columns):
 
 
 def beside_arch():
-    errors, exog = regression_data(1000, 5)
-    binary = (exog @ np.full(5, 0.3) + errors > 0).astype(float)
-    ols, logit = sm.OLS(errors, exog).fit(), sm.Logit(binary, exog).fit(disp=0)
-    cases = [
-        ("OLS", "`sm.OLS`", 50, ols, lambda y, x: sm.OLS(y, x).fit().params),
-        ("OLS", "`lstsq`", 15, ols, lambda y, x: np.linalg.lstsq(x, y, rcond=None)[0]),
-        ("Logit", "warm-started `sm.Logit`", 12, logit,
-         lambda y, x: sm.Logit(y, x).fit(logit.params, disp=0).params),
-    ]  # fmt: skip
-    rows, least = [], milliseconds(floor(1000, 5))
-    for model, peer, target, fit, estimate in cases:
-        own = best_time(lambda fit=fit: ours(fit), 20)
-        theirs = best_time(
-            lambda f=fit, e=estimate: with_arch(e, f.model.endog, exog), 3
-        )
+    endog, exog = regression_data(1000, 5)
+    peers = {
+        "`sm.OLS`": lambda y, x: sm.OLS(y, x).fit().params,
+        "`lstsq`": lambda y, x: np.linalg.lstsq(x, y, rcond=None)[0],
+    }
+    own, rows = best_time(partial(ours, sm.OLS(endog, exog).fit()), 20), []
+    least = milliseconds(floor(1000, 5))
+    for peer, estimate in peers.items():
+        theirs = best_time(partial(with_arch, estimate, endog, exog), 3)
         times = [milliseconds(own), milliseconds(theirs)]
-        rows.append([model, peer, *times, f"{theirs / own:.0f}", target, least])
-    print_table(
-        ["Model", "arch with", "Ours", "arch", "Ratio", "Target", "Floor"], rows
-    )
+        rows.append([peer, *times, f"{theirs / own:.0f}", least])
+    print_table(["arch with", "Ours", "arch", "Ratio", "Floor"], rows)
 
 
-def large_run(method, nobs):
-    """Time one run in a process of its own, and return that process's peak memory."""
-    fit = sm.OLS(*regression_data(nobs, 10)).fit()
-    seconds = best_time(lambda: ours(fit, method), 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak * (1 if sys.platform == "darwin" else 1024)
+def long_fit(nobs):
+    return sm.OLS(*regression_data(nobs, 10)).fit()
 
 
 def at_scale():
     rows = []
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        for method in ("mbb", "kbb", "wbdd"):
-            (small, _), (large, peak) = pool.map(
-                large_run, [method] * 2, [10**5, 10**6]
-            )
-            times = [f"{small:.2f} s", f"{large:.1f} s"]
-            rows.append(
-                [f"`{method}`", *times, f"{large / small:.1f}", f"{peak / 1e9:.2f} GB"]
-            )
+    for method in ("mbb", "kbb", "wbdd"):
+        (small, _), (large, peak) = (
+            first_call(partial(long_fit, nobs), partial(ours, method=method))
+            for nobs in (10**5, 10**6)
+        )
+        times = [f"{small:.2f} s", f"{large:.1f} s", f"{large / small:.1f}"]
+        rows.append([f"`{method}`", *times, f"{peak / 1e9:.2f} GB"])
     print_table(
-        ["Method", "T = 100,000", "T = 1,000,000", "Ratio", "Peak memory"], rows
+        ["Method", "T = 100,000", "T = 1,000,000", "Growth", "Peak memory"], rows
     )
 
 

@@ -43,8 +43,8 @@ def beside_arch():
             ).conf_int()
         )
         times = [milliseconds(own), milliseconds(theirs)]
-        rows.append([interval, *times, f"{theirs / own:.1f}", 5, milliseconds(floor)])
-    print_table(["Our interval", "Ours", "arch", "Ratio", "Target", "Floor"], rows)
+        rows.append([interval, *times, f"{theirs / own:.1f}", milliseconds(floor)])
+    print_table(["Our interval", "Ours", "arch", "Ratio", "Floor"], rows)
 
 
 def large_run(name, nobs):

@@ -33,8 +33,19 @@ def first_call(build, work, imports=()):
 
     Only ``work`` is timed. The memory is the whole process's.
     """
+    return in_new_process(_first_call, build, work, imports)
+
+
+def in_new_process(function, *arguments):
+    """Call a function in an interpreter of its own."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_first_call, build, work, imports).result()
+        return pool.submit(function, *arguments).result()
+
+
+def peak_memory():
+    """Return the most bytes that this process has held."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024)
 
 
 def _first_call(build, work, imports):
@@ -42,9 +53,7 @@ def _first_call(build, work, imports):
         import_module(name)
     threadpool_limits(1)
     fit = build()
-    elapsed = best_time(lambda: work(fit), 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return elapsed, peak * (1 if sys.platform == "darwin" else 1024)
+    return best_time(lambda: work(fit), 1), peak_memory()
 
 
 def regression_data(nobs, columns, rho=0.5, seed=0):
