@@ -29,7 +29,7 @@ class Source(Protocol):
     """Replicates of the parameters: a live run, or one that was saved.
 
     It may also name an ``error_rule``: see ``Distribution.sd``. And it may have
-    ``marginal_pivots``, which are cheaper and serve for the parameters themselves.
+    ``marginal_pivots``, which are cheaper and serve one parameter at a time.
     """
 
     @property
@@ -154,9 +154,9 @@ class Distribution:
 
     @property
     def _pivots(self) -> tuple[Pivot, ...]:
-        is_own = self.quantity.is_marginal
-        marginal = getattr(self.source, "marginal_pivots", None) if is_own else None
-        return marginal or self.source.pivots
+        if not self.quantity.is_marginal:
+            return self.source.pivots
+        return getattr(self.source, "marginal_pivots", None) or self.source.pivots
 
     def standardized(self, interval: str) -> list[tuple[Array, Array]]:
         """Return ``studentized`` for each pivot, or its like without studentizing."""

@@ -13,8 +13,10 @@ from ..numerics.linalg import sandwich
 class Quantity(ABC):
     """A vector function of the parameters. Methods take a point a row."""
 
-    # Whether each value is one parameter, so that ``variances`` needs no covariances.
-    is_marginal = False
+    @property
+    def is_marginal(self) -> bool:
+        """Whether each value is linear in one parameter, so that variances suffice."""
+        return False
 
     @abstractmethod
     def values(self, points: Array) -> Array:
@@ -31,13 +33,17 @@ class Quantity(ABC):
     def variances(self, points: Array, covs: Array) -> Array:
         """Return the diagonals of ``covariances`` without forming the rest."""
         jacobians = self.jacobians(points)
+        if covs.ndim == 2:
+            return covs @ (jacobians**2).T
         return ((jacobians @ covs) * jacobians).sum(axis=-1)
 
 
 class Identity(Quantity):
     """The parameters themselves."""
 
-    is_marginal = True
+    @property
+    def is_marginal(self) -> bool:
+        return True
 
     def values(self, points: Array) -> Array:
         return points
@@ -54,6 +60,10 @@ class Linear(Quantity):
 
     def __init__(self, matrix: Array) -> None:
         self.matrix = matrix
+
+    @property
+    def is_marginal(self) -> bool:
+        return bool((np.count_nonzero(self.matrix, axis=1) <= 1).all())
 
     def values(self, points: Array) -> Array:
         return points @ self.matrix.T
@@ -87,6 +97,10 @@ class Composed(Quantity):
 
     def __init__(self, outer: Quantity, inner: Quantity) -> None:
         self.outer, self.inner = outer, inner
+
+    @property
+    def is_marginal(self) -> bool:
+        return self.outer.is_marginal and self.inner.is_marginal
 
     def values(self, points: Array) -> Array:
         return self.outer.values(self.inner.values(points))

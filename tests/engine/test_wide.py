@@ -31,6 +31,8 @@ def test_variances_alone_change_no_result(fit, method, monkeypatch):
     whole, lazy = both(fit, method, monkeypatch)
     lazy.summary()
     width = np.size(whole.params)
+    single = -3 * np.eye(width)[:2]
+    assert_allclose(lazy.t_test(single).conf_int(), whole.t_test(single).conf_int())
     assert lazy._distribution.source.batch.cov.shape == (99, width)
     assert_allclose(lazy.conf_int(), whole.conf_int(), atol=1e-12)
     matrix = np.eye(width)[:3]
@@ -43,6 +45,22 @@ def test_studentizing_later_keeps_variances_too(monkeypatch):
     whole, lazy = both(OLS, "auto", monkeypatch, interval="percentile")
     assert_allclose(lazy.conf_int(interval="t"), whole.conf_int(interval="t"))
     assert lazy._distribution.source.marginal_pivots[0].replicate_covs.ndim == 2
+
+
+@pytest.mark.skipif(not hasattr(sm.tsa, "LocalProjections"), reason="statsmodels 0.14")
+def test_projections_need_covariances_only_for_cumulative_bands(monkeypatch):
+    fit = sm.tsa.LocalProjections(NOISE[:, :3], horizons=4).fit()
+    whole, lazy = both(fit, "auto", monkeypatch)
+    for cumulative, ndim in (False, 2), (True, 3):
+        bands = (b.irf(cumulative=cumulative).conf_int() for b in (lazy, whole))
+        assert_allclose(*bands, atol=1e-12)
+        assert lazy._distribution.source.batch.cov.ndim == ndim
+
+
+def test_predictions_at_one_regressor_and_at_several(monkeypatch):
+    whole, lazy = both(OLS, "auto", monkeypatch)
+    for exog in 2 * np.eye(24)[:3], NOISE[:3, 1:]:
+        assert_allclose(*(b.get_prediction(exog).conf_int() for b in (lazy, whole)))
 
 
 def test_a_saved_file_has_the_whole_covariances(monkeypatch, tmp_path):

@@ -22,14 +22,10 @@ from .impulse_responses import ImpulseResponses
 class _Combinations(Linear):
     """Linear combinations that each involve few of many parameters."""
 
-    def __init__(self, matrix: Array) -> None:
-        super().__init__(matrix)
-        self.is_marginal = bool((np.count_nonzero(matrix, axis=1) == 1).all())
-
     def variances(self, points: Array, covs: Array) -> Array:
         if self.is_marginal:
-            rows, used = np.nonzero(self.matrix)
-            return variances(covs)[:, used] * self.matrix[rows, used] ** 2
+            squares = self.matrix**2
+            return variances(covs)[:, squares.argmax(axis=1)] * squares.max(axis=1)
         values = np.empty((len(covs), len(self.matrix)))
         for j, row in enumerate(self.matrix):
             used = np.flatnonzero(row)

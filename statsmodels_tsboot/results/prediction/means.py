@@ -155,6 +155,8 @@ class _Index(Linear):
         return points @ self.matrix.T + self.offset
 
     def variances(self, points: Array, covs: Array) -> Array:
+        if covs.ndim == 2:
+            return super().variances(points, covs)
         # A column at a time, so as never to hold replicates by rows by columns.
         total = np.zeros((len(covs), len(self.matrix)))
         for j, column in enumerate(self.matrix.T):
