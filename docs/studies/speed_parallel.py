@@ -78,7 +78,7 @@ def main():
     headings = ["Time", "Speed-up", "Largest change, in errors"]
     table = pd.DataFrame(rows, headings).T.rename_axis("Workers")
     study.publish(
-        "guide/parallel.md", "speed-parallel", f"{markdown(table)}\n\n{machine()}."
+        "evidence/speed.md", "speed-parallel", f"{markdown(table)}\n\n{machine()}."
     )
 
 
