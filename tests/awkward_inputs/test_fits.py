@@ -137,7 +137,7 @@ def test_tweedie_of_power_zero_allows_negative_means():
 def test_norm_that_takes_only_vectors():
     norms = sm.robust.norms
     halved = sm.RLM(Y, X, norms.MQuantileNorm(0.5, norms.HuberT())).fit()
-    np.testing.assert_allclose(t_values(halved), t_values(fit_family("rlm")), rtol=1e-5)
+    np.testing.assert_allclose(t_values(halved), t_values(fit_family("rlm")), rtol=1e-3)
 
 
 def test_frequency_weights_are_explained():

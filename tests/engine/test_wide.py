@@ -10,13 +10,14 @@ from statsmodels_tsboot.engine import run
 
 NOISE = np.random.default_rng(0).standard_normal((404, 25))
 SEASONAL = NOISE[4:, :3] + NOISE[:-4, :3]
+COINTEGRATED = NOISE[:, [0, 1, 1]].cumsum(axis=0) + NOISE[:, 2:5]
 OLS = sm.OLS(NOISE[:, 0], NOISE[:, 1:]).fit()
 VAR, WRONG_VAR = (sm.tsa.VAR(data).fit(2) for data in (NOISE[:, :3], SEASONAL))
 CASES = [
     *((OLS, name) for name in ("auto", "mbb", "kbb", "dwb", "subsampling", "sieve")),
     *((VAR, name) for name in ("auto", "mbb", "kbb", "residual", "sieve")),
     (WRONG_VAR, "auto"),
-    (sm.tsa.VECM(NOISE[:, :3].cumsum(axis=0), k_ar_diff=2).fit(), "auto"),
+    (sm.tsa.VECM(COINTEGRATED, k_ar_diff=2).fit(), "auto"),
 ]
 
 
