@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.base.model import Model
 
 from ...common.arrays import Array
 from ..fits import detached, flat_params, shallow_copy
@@ -17,6 +18,8 @@ def sorted_fit(fit: Any, order: Array) -> Any:
     The estimate is the same, so every adapter and method then works as on sorted data.
     """
     before = _terms(fit.model, fit)
+    if before is None and any(isinstance(v, Model) for v in vars(fit.model).values()):
+        return None  # its parts may have rows of their own, with no terms to check
     copy = shallow_copy(fit)
     copy.model, copy._cache = detached(fit.model), {}
     copy = _permuted(copy, order, 0, {})
