@@ -29,6 +29,8 @@ class SeriesRefitter(ABC):
         Whether estimates can come with a covariance.
     notes : tuple of str
         Sentences for the summary.
+    holds_lags : bool
+        Whether lags stay fixed that a method which generates the data could move.
     inflation : float
         For residuals, the factor that makes up for what fitting took from them.
     """
@@ -38,6 +40,7 @@ class SeriesRefitter(ABC):
     cost: int
     can_studentize = True
     notes: tuple[str, ...] = ()
+    holds_lags = False
     inflation = 1.0
 
     @abstractmethod

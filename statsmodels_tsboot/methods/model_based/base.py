@@ -134,7 +134,8 @@ class GeneratingMethod(Method):
             )
         if self.on is not None or not all(has.values()):
             return self.on or ("errors" if has["errors"] else "data")
-        if _is_static(model.refitter_on_errors(None)):
+        on_errors = model.refitter_on_errors(None)
+        if _is_static(on_errors) and not on_errors.holds_lags:
             return "errors"
         try:
             model.refitter_on_data(None)

@@ -96,21 +96,25 @@ def find_lags(endog: Array, exog: Array) -> Lags:
     return Lags(np.where(np.abs(weights) > 1e2 * _TOLERANCE * sizes, weights, 0.0))
 
 
-def rebuildable(lags: Lags, endog: Array, exog: Array, coefs: Array) -> Lags:
-    """Return ``lags`` if new errors can rebuild the regressors whole, or else none.
+def rebuildable(lags: Lags, endog: Array, exog: Array) -> Lags:
+    """Return ``lags`` if a new series can rebuild the regressors whole, or else none.
 
     A lag that moved while its square stayed would lose their collinearity, and with it
     most of the standard error.
     """
+    if not functions_of_lags(endog, exog, lags.columns).size:
+        return lags
+    return Lags(lags.weights[:0], obstacle="other regressors are functions of them")
+
+
+def movable_alone(lags: Lags, endog: Array, exog: Array, coefs: Array) -> Lags:
+    """Return ``lags`` if new errors can move them while other regressors stay put."""
     if not lags.columns.size:
         return lags
-    if functions_of_lags(endog, exog, lags.columns).size:
-        obstacle = "other regressors are functions of them"
-    elif _is_foretold(lags, exog, endog - exog @ coefs[:, 0]):
+    root = largest_roots(lags.autoregression(coefs)[None])[0]
+    if _is_foretold(lags, exog, endog - exog @ coefs[:, 0]):
         obstacle = "other regressors move with them"
-    elif largest_roots(lags.autoregression(coefs)[None])[0] > _GROWTH ** (
-        1 / len(exog)
-    ):
+    elif root > _GROWTH ** (1 / len(exog)):
         obstacle = "the series that they imply would explode"
     else:
         return lags
@@ -126,8 +130,9 @@ def _is_foretold(lags: Lags, exog: Array, errors: Array) -> bool:
     others, lag = np.delete(exog, columns, axis=1), exog[:, columns[0]]
     others = others / np.maximum(np.linalg.norm(others, axis=0), np.finfo(float).tiny)
     left = lag - others @ np.linalg.lstsq(others, lag, rcond=None)[0]
-    # New errors would leave at least their own variance there.
-    return bool(left @ left < newest[columns[0]] ** 2 * (errors @ errors) / 4)
+    # New errors would leave at least the variance of their own innovations there.
+    squares = errors @ errors - (errors[1:] @ errors[:-1]) ** 2 / (errors @ errors)
+    return bool(left @ left < newest[columns[0]] ** 2 * squares / 4)
 
 
 def find_lag(series: Array, column: Array) -> tuple[int, float] | None:

@@ -1,6 +1,7 @@
 """OLS, WLS, GLS and GLSAR: least squares on the whitened rows."""
 
 import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..equations.system import Null
 from ..fits import describe, flat_params, restrictions
 from ..optimum import unsolved_error
 from ..series_refits import SeriesRefitter
-from .lags import Lags, find_lags, rebuildable
+from .lags import Lags, find_lags, movable_alone, rebuildable
 from .series_refits import Regression, RegressionData, RegressionErrors
 
 
@@ -106,7 +107,7 @@ class LeastSquares(IndexModel):
                 )
         coefs, names = self.params[:, None], self.origin.labels.names
         if not self.is_dynamic:  # whose forecasts need its lags, whatever they imply
-            lags = rebuildable(lags, endog, exog, coefs)
+            lags = rebuildable(lags, endog, exog)
         return Regression(endog[:, None], exog, coefs, self.basis, lags, names, scale)
 
     def diagnose(self) -> tuple[str, ...]:
@@ -130,7 +131,13 @@ class LeastSquares(IndexModel):
         return null
 
     def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
-        return RegressionErrors(self.regression, refit)
+        own = self.regression
+        lags = movable_alone(own.lags, own.endog[:, 0], own.exog, own.coefs)
+        if lags is own.lags:
+            return RegressionErrors(own, refit)
+        refitter = RegressionErrors(replace(own, lags=lags), refit)
+        refitter.holds_lags = True
+        return refitter
 
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return RegressionData(self.regression, refit)

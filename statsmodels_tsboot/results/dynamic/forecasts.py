@@ -138,7 +138,7 @@ def simulate_futures(
 ) -> tuple[Array, Array]:
     """Return the forecasts, and draws of the future whose quantiles bound it.
 
-    In the bootstrap world the future follows the estimate, and each replicate
+    In the bootstrap the future follows the estimate, and each replicate
     forecasts it from the observed past. Its error, in units of its own forecast
     standard error, stands for ours (Pan and Politis, 2016).
     """

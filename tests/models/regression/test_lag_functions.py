@@ -40,3 +40,4 @@ def test_a_regressor_that_moves_with_a_lag_holds_it_fixed():
     data = DATA.assign(twin=DATA.lag * (1 + 0.01 * DATA.x))
     fit = smf.ols("y ~ lag + twin", data).fit()
     assert (fit.bootstrap("residual", rng=0).bse / fit.bse).between(0.8, 1.25).all()
+    assert fit.bootstrap("sieve", reps=9, rng=0).method.on == "data"  # moves them both
