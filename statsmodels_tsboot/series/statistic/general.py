@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array, finite_rows, standardize
+from ...common.arrays import Array, standardize
 from ...common.batch import Batch
 from ...common.errors import UnsupportedError, warn
 from ...common.options import count, listing, switch
@@ -83,9 +83,7 @@ class Statistic(Estimator):
         return _RowRefitter(self, size.factors)
 
     def fingerprint(self) -> Array:
-        picks = np.random.default_rng(0).integers(self.nobs, size=(2, self.nobs))
-        picks[0] = np.arange(self.nobs)
-        return self.function(self.rows[picks])
+        return self.function.fingerprint(self.rows)
 
     def _of_series(self, paths: Array) -> Array:
         return self.function(np.array(beside_lags(paths, self._lags)))
@@ -102,8 +100,8 @@ class _RowRefitter(Refitter):
         self._factors = factors
 
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
-        values = self.model.function(self.model.rows.take(draw.rows(), axis=0))
-        return Batch(values * self._factors, flags={"undefined": ~finite_rows(values)})
+        batch = self.model.function.of_resamples(self.model.rows, draw.rows())
+        return replace(batch, params=batch.params * self._factors)
 
     def centre(self) -> Array:
         return self.model.params

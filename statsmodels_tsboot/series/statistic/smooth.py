@@ -1,8 +1,10 @@
 """A smooth statistic as ``auto`` studentizes it: by its influence function."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...common.arrays import Array, finite_rows
+from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.silence import silenced
 from ...models.base import Estimator, FitInfo, Refit, Refitter, WrappedRefitter
@@ -37,8 +39,7 @@ class SmoothStatistic(Ratios):
         return inner if refit == "linear" else _ExactValues(inner, self)
 
     def fingerprint(self) -> Array:
-        picks = np.random.default_rng(0).integers(self.nobs, size=(2, self.nobs))
-        return self.function(self.rows[picks])
+        return self.function.fingerprint(self.rows)
 
 
 class _ExactValues(WrappedRefitter):
@@ -50,9 +51,9 @@ class _ExactValues(WrappedRefitter):
         return max(self.cost, super().studentized_cost())
 
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
-        values = self.model.function(self.model.rows.take(draw.rows(), axis=0))
+        batch = self.model.function.of_resamples(self.model.rows, draw.rows())
         cov = self._inner(draw, True).cov if studentize else None
-        return Batch(values, cov, {"undefined": ~finite_rows(values)})
+        return replace(batch, cov=cov)
 
 
 def with_influence(

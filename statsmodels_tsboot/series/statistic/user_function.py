@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
+from ...common.arrays import Array, finite_rows
+from ...common.batch import Batch
 from ...common.polars import is_polars, to_pandas
 from ..sample import Sample, labels_of
 
@@ -89,6 +90,17 @@ class SeriesFunction:
             if self._vectorized:
                 return self._of_stack(stack).reshape(len(stack), -1)
             return np.array([self._of_one(series) for series in stack])
+
+    def of_resamples(self, rows: Array, picks: Array) -> Batch:
+        """Return the values on the picked rows, and mark resamples that have none."""
+        values = self(rows.take(picks, axis=0))
+        return Batch(values, flags={"undefined": ~finite_rows(values)})
+
+    def fingerprint(self, rows: Array) -> Array:
+        """Return the values by which a change to ``func`` is noticed."""
+        picks = np.random.default_rng(0).integers(len(rows), size=(2, len(rows)))
+        picks[0] = np.arange(len(rows))
+        return self(rows[picks])
 
     def _of_stack(self, stack: Array) -> Array:
         given = stack if self._sample.is_table else stack[..., 0]
