@@ -41,15 +41,6 @@ def block_sum_covariance(sums: Array, window: Array, nobs: int) -> Array:
     return gram(sums - sums.mean(axis=0)) * nobs / (len(sums) * (window @ window))
 
 
-def circular_block_sum(series: Array, length: int) -> Array:
-    """Return the Bartlett estimate, on a circle: the spread of all blocks' sums."""
-    totals = np.cumsum(np.swapaxes(series, -1, -2), axis=-1)
-    sums = np.empty(totals.shape)
-    np.subtract(totals[..., length:], totals[..., :-length], out=sums[..., length:])
-    sums[..., :length] = totals[..., :length] + totals[..., -1:] - totals[..., -length:]
-    return sums @ np.swapaxes(sums, -1, -2) / length
-
-
 def prewhiten(series: Array) -> tuple[Array, Array]:
     """Fit a VAR(1) by least squares; return its residuals and ``inv(I - A)``."""
     past, present = series[:-1], series[1:]

@@ -21,16 +21,6 @@ _FALSE_ALARMS = 0.01
 _PERSISTENT = 0.7
 
 
-def may_respond(design: Design) -> bool:
-    """Tell whether the random regressors are few and persistent enough to matter."""
-    series = design.random
-    nobs, width = series.shape
-    if not 0 < width <= min(_MOST_REGRESSORS, nobs // 8):
-        return False
-    root = np.linalg.eigvals(series[:-1].T @ series[1:]).real.max()
-    return bool(nobs * (1 - root) < _AMPLE_ROWS)
-
-
 class RegressorDynamics:
     """The random regressors' autoregression on the fixed ones and their own past.
 
@@ -40,8 +30,8 @@ class RegressorDynamics:
         An orthonormal basis of its residuals, from the second row on.
     """
 
-    def __init__(self, design: Design) -> None:
-        self.series, fixed = design.random, design.fixed
+    def __init__(self, series: Array, fixed: Array) -> None:
+        self.series = series
         ones = np.ones((len(fixed) - 1, 1))
         self._terms = orthonormal(np.hstack([ones, fixed[1:], fixed[:-1]]))
         self.past, self.present = map(self.detrend, (self.series[:-1], self.series[1:]))
@@ -74,6 +64,17 @@ class RegressorDynamics:
         levels = np.where(lags < 2, _FALSE_ALARMS, _FALSE_ALARMS / len(lags))
         ranks = np.argsort(-statistics)
         return ranks[(special.chdtrc(width, statistics) < levels)[ranks]]
+
+
+def persistent_dynamics(design: Design) -> RegressorDynamics | None:
+    """Fit the random regressors, if they are few and persistent enough to matter."""
+    series = design.random
+    nobs, width = series.shape
+    if not 0 < width <= min(_MOST_REGRESSORS, nobs // 8):
+        return None
+    root = np.linalg.eigvals(series[:-1].T @ series[1:]).real.max()
+    is_persistent = nobs * (1 - root) < _AMPLE_ROWS
+    return RegressorDynamics(series, design.fixed) if is_persistent else None
 
 
 def _lagged(innovations: Array, lags: Array) -> Array:

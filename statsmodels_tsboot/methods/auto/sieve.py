@@ -22,7 +22,7 @@ from .autoregression import (
     without_bias,
 )
 from .design import Design
-from .feedback import Feedback, RegressorDynamics, may_respond
+from .feedback import Feedback, persistent_dynamics
 from .few_rows import BorrowedInnovations, turbulence
 from .slow_component import SlowComponent
 from .studentizer import BlockStudentizer, in_parameters
@@ -129,8 +129,7 @@ class ResidualSieve(SievePlan):
         self._precision = np.linalg.pinv(gram(self._design), hermitian=True)
 
         is_least_squares = model.is_linear and model.is_symmetric
-        may_move = is_least_squares and may_respond(design)
-        dynamics = RegressorDynamics(design) if may_move else None
+        dynamics = persistent_dynamics(design) if is_least_squares else None
         has_lag = dynamics is not None and dynamics.holds_last(series[:, 0])
         is_chosen = order is None
         order = choose_order(series, order, lowest=0 if has_lag else 1)
@@ -208,9 +207,8 @@ class ResidualSieve(SievePlan):
         if designs is not None:
             return self._refit(errors, designs)
         blocks = self._blocks
-        if (
-            len(self.nominal) > 2 * blocks.half
-        ):  # the rows are less than the information
+        # With many parameters, the rows are cheaper than the cells' information.
+        if len(self.nominal) > 2 * blocks.half:
             steps = errors @ self._design
             residuals = errors - steps @ self._regressors.T
             covs = blocks.spread(blocks.sums(residuals, self._design))

@@ -24,15 +24,12 @@ class BlockStudentizer:
         The rows in a cell, which is half a block.
     starts : ndarray
         The first row of each cell.
-    n_blocks : float
-        How many blocks the sample holds side by side.
     """
 
     def __init__(self, nobs: int, length: int) -> None:
         self.nobs, self.half = nobs, math.ceil(length / 2)
         self.starts = np.arange(0, nobs, self.half)
         self._overlaps = length > 1
-        self.n_blocks = nobs / (self.half * (1 + self._overlaps))
 
     def cells(self, rows: Array) -> Array:
         """Split rows by columns, or a stack of such, into cells; pad with zeros."""
