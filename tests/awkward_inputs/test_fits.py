@@ -138,6 +138,10 @@ def test_norm_that_takes_only_vectors():
     norms = sm.robust.norms
     halved = sm.RLM(Y, X, norms.MQuantileNorm(0.5, norms.HuberT())).fit()
     np.testing.assert_allclose(t_values(halved), t_values(fit_family("rlm")), rtol=1e-3)
+    first, second = (f.bootstrap(reps=20, rng=0) for f in (halved, fit_family("rlm")))
+    np.testing.assert_allclose(
+        first.params / first.spread, second.params / second.spread, rtol=1e-5
+    )
 
 
 def test_frequency_weights_are_explained():
