@@ -1,7 +1,8 @@
-"""What a release offers: its names, its arguments and its seeded replicates.
+"""What a release offers: its names, arguments, seeded replicates and saved files.
 
-With a release first on the path, ``python tests/released/snapshot.py COMMIT`` writes
-its record into ``tests/data/released``.
+With a release first on the path, and this checkout after it,
+``python tests/released/snapshot.py COMMIT`` writes its record into
+``tests/data/released``.
 """
 
 import inspect
@@ -19,6 +20,8 @@ import statsmodels.formula.api as smf
 from statsmodels.sandbox.regression.gmm import LinearIVGMM
 
 import statsmodels_tsboot as tsb
+from tests.models.panels import grunfeld
+from tests.results import kinds
 
 DATA = Path(__file__).parents[1] / "data"
 DOCUMENTED_PATHS = (
@@ -51,6 +54,16 @@ METHODS = {
     "autoreg": ("cbb", "residual", "sieve"),
     "var": ("cbb", "wbdd", "residual", "sieve"),
     "arima": ("cbb", "dwb", "residual", "sieve"),
+    "ardl": ("cbb", "dwb", *GENERATING),
+    "panel": WEIGHTING,
+    "panel logit": ("cbb", "dwb"),
+    "panel with period dummies": ("cbb", "dwb"),
+    "linearmodels panel": ("cbb", "kbb", "dwb"),
+    "joint": WEIGHTING,
+    "joint of three kinds": ("cbb", "dwb"),
+    "vecm": ("cbb", "kbb", "fmb", "dwb", *GENERATING),
+    "svar": ("cbb", "kbb", "fmb", "dwb", *GENERATING),
+    "projections": ("cbb", "kbb", "fmb", "dwb", *GENERATING),
 }
 OPTIONS = (
     ("mbb", {"studentize": "hall-horowitz"}),
@@ -61,6 +74,8 @@ OPTIONS = (
     ("residual", {"innovations": "wild"}),
     ("sieve", {"bias_correction": True, "on": "data"}),
 )
+# The first terms of these are dummies, constants or fixed by definition.
+LAST_TERMS = ("panel", "joint", "vecm", "svar", "projections")
 RUN = {"reps": 39, "rng": 20}
 
 
@@ -104,6 +119,32 @@ def _instrumented():
     return LinearIVGMM(data["cons"], sm.add_constant(data["gdp"]), instruments)
 
 
+def _firms():
+    data = grunfeld()
+    usual = data.groupby("firm")["invest"].transform("mean")
+    data["high"] = (data["invest"] > usual) * 1
+    return data.assign(size=np.log(data["value"])).set_index(
+        ["firm", "year"], drop=False
+    )
+
+
+def _effects():
+    from linearmodels import PanelOLS
+
+    formula = "invest ~ value + capital + EntityEffects"
+    return PanelOLS.from_formula(formula, _firms()).fit()
+
+
+def _levels():
+    return macro()[["cons", "dpi"]].cumsum()
+
+
+def _structural():
+    pattern = np.array([["E", 0], ["E", "E"]])
+    model = sm.tsa.SVAR(macro()[["cons", "gdp"]], "B", B=pattern)
+    return model.fit(B_guess=[3, 2, 3], trend="n")
+
+
 FITS = {
     "ols": lambda: smf.ols("cons ~ gdp", macro()).fit(),
     "ols with a lag": lambda: smf.ols("cons ~ cons_l1 + gdp", macro()).fit(),
@@ -118,11 +159,30 @@ FITS = {
     "autoreg": lambda: sm.tsa.AutoReg(macro()["gdp"], 2).fit(),
     "var": lambda: sm.tsa.VAR(macro()[["gdp", "cons"]]).fit(1),
     "arima": lambda: sm.tsa.ARIMA(macro()["infl"], order=(1, 0, 1)).fit(),
+    "ardl": lambda: sm.tsa.ARDL(macro()["cons"], 1, macro()[["gdp"]], 1).fit(),
+    "uecm": lambda: sm.tsa.UECM(_levels()["cons"], 1, _levels()[["dpi"]], 1).fit(),
+    "panel": lambda: smf.ols("invest ~ value + capital", _firms()).fit(),
+    "panel logit": lambda: smf.logit("high ~ size", _firms()).fit(disp=0),
+    "panel with period dummies": lambda: smf.ols(
+        "invest ~ C(year) + value + capital", _firms()
+    ).fit(),
+    "linearmodels panel": _effects,
+    "joint": lambda: {
+        "all": FITS["ols"](),
+        "late": smf.ols("inv ~ gdp", macro().iloc[60:]).fit(),
+    },
+    "joint of three kinds": lambda: {n: FITS[n]() for n in ("logit", "gmm", "autoreg")},
+    "vecm": lambda: sm.tsa.VECM(_levels(), k_ar_diff=1, deterministic="co").fit(),
+    "svar": _structural,
+    "projections": lambda: sm.tsa.LocalProjections(
+        macro()[["gdp", "cons"]], horizons=2
+    ).fit(),
 }
 
 
 def _of_fit(name, method, **options):
-    return lambda: tsb.bootstrap(FITS[name](), method, **RUN, **options)
+    run = tsb.joint if name.startswith("joint") else tsb.bootstrap
+    return lambda: run(FITS[name](), method, **RUN, **options)
 
 
 def _of_series(function, *args, **options):
@@ -154,14 +214,60 @@ CALLS = {
 }
 
 
+def _bands(name, **options):
+    return lambda: CALLS[f"{name}, residual"]().irf(2, **options).conf_int(0.1)
+
+
+def _null_test(test):
+    return [*test, test.critical_value(0.1)]
+
+
+# Other seeded numbers of named methods and of tests under a null.
+DERIVED = {
+    "var, responses": _bands("var", orth=True),
+    "vecm, responses": _bands("vecm", orth=False),
+    "svar, responses": _bands("svar"),
+    "projections, responses": _bands("projections", cumulative=True),
+    "ardl, multipliers": _bands("ardl", regressor="gdp"),
+    "var, forecasts": lambda: CALLS["var, residual"]().get_forecast(2).conf_int(0.1),
+    "var, causality": lambda: _null_test(
+        CALLS["var, residual"]().test_causality("cons", "gdp")
+    ),
+    "uecm, bounds": lambda: _null_test(_of_fit("uecm", "residual")().bounds_test()),
+    "adfuller": lambda: _null_test(_of_series(tsb.adfuller)()),
+}
+
+
 def numbers(name):
-    """Return a call's errors, bounds and first replicates, for its first terms."""
+    """Return a call's errors, bounds and first replicates, for four of its terms."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         boot = CALLS[name]()
         table = boot.summary_frame(0.1)[["std_err", "ci_lower", "ci_upper"]]
-    replicates = np.asarray(boot.replicates)[:4]
-    return np.vstack([table.to_numpy().T, replicates])[:, :4]
+    rows = np.vstack([table.to_numpy().T, np.asarray(boot.replicates)[:4]])
+    return rows[:, -4:] if name.startswith(LAST_TERMS) else rows[:, :4]
+
+
+def derived(name):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return np.ravel(DERIVED[name]())
+
+
+def saved(kind, path):
+    """Save one kind of results, and return what it gave before that."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        boot = kinds.KINDS[kind]()
+        boot.save(path)
+        return {
+            "class": boot._saved_as,
+            "method": boot.method.name,
+            "settings": boot._record.settings(),
+            "seed": boot.seed,
+            "index": list(map(repr, boot.summary_frame().index)),
+            "numbers": kinds.numbers(boot),
+        }
 
 
 def gel_numbers(fit):
@@ -173,13 +279,23 @@ def _lines(record):
     return "{\n" + ",\n".join(rows) + "\n}\n"
 
 
+def _record(folder, file, calls, compute):
+    """Write the numbers of the calls that no earlier release holds."""
+    earlier = [json.loads(path.read_text()) for path in folder.parent.glob(f"*/{file}")]
+    new = [name for name in calls if not any(name in known for known in earlier)]
+    (folder / file).write_text(_lines({name: compute(name).tolist() for name in new}))
+
+
 if __name__ == "__main__":
     folder = DATA / "released" / sys.argv[1]
-    folder.mkdir()
+    (folder / "saved").mkdir(parents=True)
     paths = [*tsb.__all__, *DOCUMENTED_PATHS]
     (folder / "names.json").write_text(_lines({p: describe(p) for p in paths}))
-    values = {name: numbers(name).tolist() for name in CALLS}
-    (folder / "replicates.json").write_text(_lines(values))
+    _record(folder, "replicates.json", CALLS, numbers)
+    _record(folder, "derived.json", DERIVED, derived)
+    for kind in kinds.KINDS:
+        path = folder / "saved" / f"{kind}.tsboot"
+        path.with_suffix(".json").write_text(_lines(saved(kind, path)))
     gel = FITS["gel"]()
     gel.save(str(folder / "gel.pickle"))
     (folder / "gel.json").write_text(json.dumps(gel_numbers(gel).tolist()) + "\n")

@@ -16,6 +16,7 @@ def recorded(file):
     return [
         pytest.param(key, value, id=f"{release.name}: {key}")
         for release in RELEASES
+        if (release / file).exists()
         for key, value in json.loads((release / file).read_text()).items()
     ]
 
@@ -54,6 +55,11 @@ def test_named_methods_keep_their_replicates(call, expected):
         rtol=0,
         atol=2e-2 if is_searched else 1e-4,
     )
+
+
+@pytest.mark.parametrize(("call", "expected"), recorded("derived.json"))
+def test_bands_and_null_tests_keep_their_numbers(call, expected):
+    np.testing.assert_allclose(snapshot.derived(call), expected, rtol=1e-4, atol=1e-6)
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)

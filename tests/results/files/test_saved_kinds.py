@@ -11,7 +11,7 @@ from tests.results import kinds
 from tests.support import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
-KEPT = sorted(DATA.glob("version-*/*.tsboot"))
+KEPT = sorted([*DATA.glob("version-*/*.tsboot"), *DATA.glob("released/*/*/*.tsboot")])
 
 
 @pytest.mark.parametrize("name", sorted({*kinds.KINDS, *METHODS}))
@@ -25,7 +25,7 @@ def test_every_kind_and_method_survives(name, tmp_path):
     kinds.assert_numbers_kept(loaded, kinds.numbers(boot))
 
 
-@pytest.mark.parametrize("path", KEPT, ids=lambda p: f"{p.parent.name}/{p.stem}")
+@pytest.mark.parametrize("path", KEPT, ids=lambda p: str(p.relative_to(DATA)))
 def test_files_of_every_version_give_their_numbers(path):
     loaded, expected = tsb.load(path), json.loads(path.with_suffix(".json").read_text())
     assert loaded._saved_as == expected["class"]
