@@ -1,7 +1,7 @@
 """One adapter a model family: each reduces a statsmodels fit to an ``Estimator``."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -31,6 +31,7 @@ from .macro.vecm import VECMAdapter
 from .mle import glm, multi_index
 from .mle.generic import Hurdle, from_likelihood
 from .optimum import check_regressors
+from .rank import CollinearError, check_rank
 from .regression.glsar import from_glsar
 from .regression.least_squares import from_regression
 from .regression.quantile import Quantile
@@ -136,11 +137,13 @@ def read_fit(fit: Any, time: Any = None) -> DatedFit:
             return linearmodels.read_panel(fit, kind, time)
         fit = unwrap(fit) if kind is None else linearmodels.as_statsmodels(fit, kind)
         _check_supported(fit)
+        check_rank(fit, only_if_rounded=True)  # adapters would take rounding for data
         for ancestor in type(fit).__mro__:
             if ancestor.__name__ in _SYSTEMS and is_statsmodels(fit):
                 return read_dated(fit, time, _SYSTEMS[ancestor.__name__])
         fit, notes = well_scaled(fit)
-        check_fit(fit)
+        with _first_cause(fit):
+            check_fit(fit)
         dated = read_dated(fit, time, _reduce)
     estimator = dated.estimator
     if not isinstance(estimator, IndexModel):  # which checks its own design
@@ -159,14 +162,25 @@ def _check_supported(fit: Any) -> None:
             )
 
 
-def _reduce(fit: Any) -> Estimator:
+@contextmanager
+def _first_cause(fit: Any) -> Iterator[None]:
+    """Give a refusal its root cause, from which whatever else seems wrong follows.
+
+    An optimizer's fate on collinear regressors is a matter of rounding.
+    """
     try:
-        return _with_adapter(fit)
+        yield
     except ValueError as error:
-        # Whatever else seems wrong follows from that, as too few rows do.
         if was_applied(fit) and APPLIED not in str(error):
             raise ValueError(APPLIED) from error
+        if not isinstance(error, CollinearError | UnsupportedError):
+            check_rank(fit)
         raise
+
+
+def _reduce(fit: Any) -> Estimator:
+    with _first_cause(fit):
+        return _with_adapter(fit)
 
 
 def _with_adapter(fit: Any) -> Estimator:

@@ -128,17 +128,6 @@ def check_size(nobs: int, width: int) -> None:
         )
 
 
-def collinear_error(origin: FitInfo, direction: Array) -> ValueError:
-    """Name the parameters along a direction that the data do not identify."""
-    shares = np.abs(direction) / np.abs(direction).max()
-    names = [n for n, s in zip(origin.labels.names, shares, strict=True) if s > 1e-3]
-    return ValueError(
-        "The regressors are collinear, so the model is not identified: the data "
-        f"cannot determine {', '.join(names)}. Drop one of these and fit again. If "
-        "missing values have emptied a category, drop those rows before the fit."
-    )
-
-
 def check_root(scores: Array, origin: FitInfo) -> None:
     """Check that uncentred scores, in standard coordinates, sum to about zero."""
     spread = np.linalg.norm(scores - scores.mean(axis=0)) / np.sqrt(scores.shape[1])

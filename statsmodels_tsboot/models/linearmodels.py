@@ -15,11 +15,11 @@ from ..common.errors import UnsupportedError
 from ..common.labels import Labels
 from ..common.timeline import Timeline
 from .base import FitInfo
-from .equations.single_index import orthonormal_basis
 from .fits import unwrap
 from .panel.building import Design
 from .panel.effects import period_parameters
 from .panel.periods import Groups
+from .rank import orthonormal_basis
 from .regression.least_squares import LeastSquares
 from .time.arranging import DatedFit
 from .time.finding import given_timeline
@@ -88,7 +88,7 @@ def read_panel(fit: Any, kind: str, time: Any) -> DatedFit:
 def _periodic(raw: Array, origin: FitInfo, timeline: Timeline) -> Array:
     if not ((raw == 0).mean(axis=0) >= 0.5).any():  # so there are no dummies
         return np.zeros(raw.shape[1], dtype=bool)
-    basis = orthonormal_basis(raw, origin)
+    basis = orthonormal_basis(raw, origin.labels.names)
     return period_parameters(raw @ basis, basis, Groups(timeline.periods))
 
 
@@ -97,8 +97,8 @@ def _demeaned(data: Array, weights: Array, effects: list[Groups]) -> Array:
     if not effects:
         return data
     largest, *others = sorted(effects, key=lambda groups: -groups.count)
-    sums = largest.matrix @ sparse.diags_array(weights, format="csc")
-    means = sparse.diags_array(1 / sums.sum(axis=1)) @ sums
+    sums = sparse.csr_array(largest.matrix * weights)
+    means = sparse.csr_array(sums * (1 / (largest.matrix @ weights))[:, None])
 
     def within(columns: Array) -> Array:
         return columns - (means @ columns)[largest.codes]
@@ -107,7 +107,7 @@ def _demeaned(data: Array, weights: Array, effects: list[Groups]) -> Array:
     if not others:
         return data
     dummies = sparse.vstack([groups.matrix for groups in others], format="csr").T
-    weighted = dummies.T @ sparse.diags_array(weights)
+    weighted = sparse.csr_array(dummies.T.multiply(weights))
     products = weighted @ dummies - (sums @ dummies).T @ (means @ dummies)
     inverse = linalg.pinvh(products.toarray(), rtol=1e-11)
     return data - within(dummies @ (inverse @ (weighted @ data)))

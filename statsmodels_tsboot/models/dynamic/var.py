@@ -20,10 +20,10 @@ from ...numerics.linalg import (
 from ...numerics.newton import Solution
 from ..base import FitInfo, Refit, Refitter
 from ..equations.refits import NewtonRefitter
-from ..equations.single_index import orthonormal_basis
 from ..equations.system import Null
 from ..fits import describe, has_pandas_data
 from ..optimum import unsolved_error
+from ..rank import orthonormal_basis
 from ..regression.lags import Lags
 from ..regression.series_refits import Regression
 from ..rescaling import warn_of_rescaling
@@ -44,7 +44,7 @@ class VARAdapter(LinearDynamicModel):
         self.series_names = tuple(map(str, fit.names))
         self.origin = _describe(fit, len(exog))
         names = tuple(map(str, fit.exog_names))
-        basis = orthonormal_basis(exog, replace(self.origin, labels=Labels(names)))
+        basis = orthonormal_basis(exog, names)
         coefs, width = self._exact(coefs, endog, exog, basis), endog.shape[1]
         self.params = coefs.ravel()
         first = len(names) - fit.k_ar * width

@@ -12,9 +12,9 @@ from ..base import FitInfo
 from ..checks import (
     check_root,
     check_size,
-    collinear_error,
 )
 from ..fits import free_directions
+from ..rank import collinear_error
 from .base import Equations
 
 # Differences are taken over this share of a standard error.
@@ -85,7 +85,7 @@ class ScoreModel(Equations):
             flat /= np.abs(flat / units).max()
             moved = np.linalg.norm(self.probe(self.params + flat) - base)
             if not moved > 1e-4 * np.linalg.norm(base) / np.sqrt(self.nobs):
-                raise collinear_error(self.origin, flat / units)
+                raise collinear_error(self.origin.labels.names, flat / units)
         return directions @ right.T / np.maximum(values / values[0], 1e-4)
 
     def _unit(self, j: int, base: Array) -> float:

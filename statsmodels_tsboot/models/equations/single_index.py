@@ -9,32 +9,13 @@ from scipy import linalg
 from ...common.arrays import Array
 from ...numerics.linalg import WeightedGram
 from ..base import FitInfo
-from ..checks import check_size, collinear_error
-from ..fits import free_directions
 from ..optimum import check_leverage
+from ..rank import orthonormal_basis
 from ..weighting import Draw, Weighting
 from .base import Equations
 from .system import ResidualForm
 
-_RANK_TOLERANCE = 1e-12
 _FEW_COLUMNS = 16
-
-
-def orthonormal_basis(
-    exog: Array, origin: FitInfo, fixed: Array | None = None
-) -> Array:
-    """Return free directions N for which ``exog @ N`` has orthonormal columns."""
-    norms = np.sqrt(np.einsum("tk,tk->k", exog, exog))
-    if not np.isfinite(norms).all():
-        raise ValueError("The regressors hold NaN or infinite values. Drop those rows.")
-    units = 1 / np.where(norms > 0, norms, 1.0)
-    directions = free_directions(units, fixed)
-    check_size(len(exog), directions.shape[1])
-    triangle = np.linalg.qr(exog @ directions, mode="r")
-    _, values, right = np.linalg.svd(triangle)
-    if values[-1] <= _RANK_TOLERANCE * values[0]:
-        raise collinear_error(origin, directions @ right[-1] / units)
-    return directions @ np.linalg.inv(triangle)
 
 
 class IndexModel(Equations):
@@ -60,7 +41,7 @@ class IndexModel(Equations):
     ) -> None:
         self.origin, self.params = origin, params
         self.residual, self.curvature = self.terms(np.zeros(len(exog)))
-        basis = orthonormal_basis(exog, origin, fixed)
+        basis = orthonormal_basis(exog, origin.labels.names, fixed)
         design = exog @ basis
         information = (design.T * self.curvature) @ design
         values = (

@@ -1,6 +1,5 @@
 """Local projections: a regression for each horizon, all on the same regressors."""
 
-from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -15,7 +14,7 @@ from ...numerics.nested_regressions import least_squares
 from ..base import FitInfo, Refit
 from ..diagnostics.messages import issue
 from ..diagnostics.persistence import check_errors
-from ..equations.single_index import orthonormal_basis
+from ..rank import orthonormal_basis
 from ..series_refits import SeriesRefitter
 from .base import (
     FullRefitter,
@@ -62,8 +61,7 @@ class ProjectionsAdapter(InfluenceModel):
         columns = [*model.shock_names, *(f"L{lag}.{name}" for lag, name in lags)]
         columns += ["const", "trend"][:terms] + [f"exog{j + 1}" for j in range(others)]
         exog = self._regressors(self._series.T[None])[0].T
-        labels = Labels(tuple(map(str, columns)))
-        orthonormal_basis(exog, replace(self.origin, labels=labels))
+        orthonormal_basis(exog, list(map(str, columns)))
         if self._horizons == 0 and len(self._shocks) == len(names):
             raise ValueError(
                 "At horizon 0 a shock's own response is one by definition, and there "

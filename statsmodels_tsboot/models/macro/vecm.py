@@ -18,9 +18,9 @@ from ..diagnostics.messages import issue
 from ..dynamic.base import Forecaster
 from ..dynamic.linear import LinearDynamicModel
 from ..dynamic.var import check_innovations
-from ..equations.single_index import orthonormal_basis
 from ..fits import describe
 from ..nulls.base import Recursion
+from ..rank import orthonormal_basis
 from ..regression.lags import Lags
 from ..regression.series_refits import Regression
 from ..series_refits import INNOVATION_COV, SeriesRefitter
@@ -77,9 +77,7 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
                 "parameter. For rank_test(), which ignores it, set coint_rank=1."
             )
         endog, exog = columns[:, -width:], columns[:, :-width]
-        basis = orthonormal_basis(
-            exog, replace(self.origin, labels=Labels(tuple(names)))
-        )
+        basis = orthonormal_basis(exog, names)
         check_innovations(endog - exog @ basis @ ((exog @ basis).T @ endog), endog)
 
     def _on_relations(self, columns: Array, names: list[str]) -> Regression:
@@ -92,9 +90,7 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
             block = slice(rank + j * width, rank + (j + 1) * width)
             weights[j : j + 2, :, block] = np.eye(width), -np.eye(width)
         coefs = self._exact[: len(names) * width].reshape(-1, width)
-        basis = orthonormal_basis(
-            exog, replace(self.origin, labels=Labels(tuple(names)))
-        )
+        basis = orthonormal_basis(exog, names)
         lags = Lags(weights, differenced=True)
         return Regression(columns[:, -width:], exog, coefs, basis, lags, tuple(names))
 

@@ -14,9 +14,9 @@ from ..agreement import check_scores
 from ..base import FitInfo
 from ..checks import check_converged, warn_of_boundary
 from ..equations.numeric_scores import ScoreModel
-from ..equations.single_index import orthonormal_basis
 from ..fits import describe, flat_params, has_pandas_data, restrictions
 from ..optimum import check_optimum, check_separation
+from ..rank import orthonormal_basis
 from .glm import linear_offset
 
 
@@ -39,8 +39,7 @@ class MultiIndexModel(ScoreModel):
         self.designs = self._prepare(model)
         origin = self._describe(fit)
         if self.exog.shape[1]:
-            information = Labels(origin.labels.names[: self.exog.shape[1]])
-            orthonormal_basis(self.exog, replace(origin, labels=information))
+            orthonormal_basis(self.exog, origin.labels.names[: self.exog.shape[1]])
         fixed = self._fixed(fit, origin)
         if not self.notes:  # at a boundary, the equations are the smaller model's
             check_scores(fit, self.probe(params))

@@ -10,7 +10,7 @@ from ...common.arrays import Array
 from ...common.errors import warn
 from ..agreement import imbalance
 from ..base import Refit
-from ..equations.single_index import orthonormal_basis
+from ..rank import orthonormal_basis
 from ..series_refits import SeriesRefitter
 from .lags import Lags
 from .least_squares import LeastSquares, from_regression
@@ -30,7 +30,7 @@ class JointGLSAR(LeastSquares):
     refits_on_data = False
 
     def __init__(self, held: LeastSquares, exog: Array) -> None:
-        design = exog @ orthonormal_basis(exog, held.origin)
+        design = exog @ orthonormal_basis(exog, held.origin.labels.names)
         residual = held.residual - design @ (held.residual @ design)
         super().__init__(held.origin, held.params, exog @ held.params + residual, exog)
         self.lags = Lags.plain([], exog.shape[1])

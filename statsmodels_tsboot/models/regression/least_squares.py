@@ -12,10 +12,11 @@ from ...common.arrays import Array
 from ...common.errors import UnsupportedError, warn
 from ..base import FitInfo, Refit
 from ..diagnostics.regressions import check_regression
-from ..equations.single_index import IndexModel, orthonormal_basis
+from ..equations.single_index import IndexModel
 from ..equations.system import Null
 from ..fits import describe, flat_params, restrictions
 from ..optimum import unsolved_error
+from ..rank import orthonormal_basis
 from ..series_refits import SeriesRefitter
 from .lags import Lags, find_lags, movable_alone, rebuildable
 from .series_refits import Regression, RegressionData, RegressionErrors
@@ -45,7 +46,7 @@ class LeastSquares(IndexModel):
     ) -> None:
         self.origin, self.params = origin, params
         self._data, self._raw, self._weights = (endog, exog), raw, weights
-        basis = orthonormal_basis(exog, origin, fixed)
+        basis = orthonormal_basis(exog, origin.labels.names, fixed)
         design = exog @ basis
         residual = endog - exog @ params
         missed = residual @ design

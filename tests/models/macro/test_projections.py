@@ -149,10 +149,11 @@ def test_warnings(series, lags, message):
         LocalProjections(series, lags=lags, horizons=2).fit().bootstrap(**RUN)
 
 
-@pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
 def test_refusals():
     boot = FIT.bootstrap(**RUN)
-    collinear = LocalProjections(SERIES, exog=sm.add_constant(macro()["inv"])).fit()
+    # Whether statsmodels can fit collinear regressors is a matter of rounding.
+    collinear = LocalProjections(SERIES, exog=macro()[["dpi", "inv"]]).fit()
+    collinear.model.exog = sm.add_constant(macro()["inv"]).to_numpy()
     for call, message in [
         (lambda: boot.irf(7), "horizons=7"),
         (lambda: boot.irf(orth=True), "Leave orth out"),

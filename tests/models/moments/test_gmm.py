@@ -284,9 +284,11 @@ def test_a_rare_dummy_gives_counted_failures():
 
 def test_unusable_fits_are_refused():
     y, x, z = iv_data()
+    # Whether statsmodels can fit collinear regressors is a matter of rounding.
+    collinear = linear_fit((y, np.column_stack([x, z[:, 2]]), z))
+    collinear.model.exog[:, 2] = 2 * x[:, 1] + 0.1
     with pytest.raises(ValueError, match="collinear"):
-        collinear = y, np.column_stack([x, 2 * x[:, 1] + 0.1]), z
-        linear_fit(collinear).bootstrap()
+        collinear.bootstrap()
     with pytest.raises(ValueError, match="fits exactly"):
         gmm.IV2SLS(x @ [1, 2], x, z).fit().bootstrap()
     model = gmm.NonlinearIVGMM(*exponential_data(), exponential_mean)

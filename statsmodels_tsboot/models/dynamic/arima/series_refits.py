@@ -7,7 +7,7 @@ from ....common.batch import Batch
 from ....numerics.bfgs import maximise, nudges
 from ....numerics.linalg import gram, invert_definite, matvec, sandwich
 from ...base import Refit
-from ...equations.single_index import orthonormal_basis
+from ...rank import orthonormal_basis
 from ...series_refits import INNOVATION_COV, Meat, SeriesRefitter
 from .likelihood import Innovations
 from .scores import ArimaScores
@@ -24,7 +24,7 @@ class _ArmaRefitter(SeriesRefitter):
         if model.directions.shape[1]:
             self._directions = model.directions
             derivatives = self._linearise(model.params[None], self._endog)[1][0]
-            mixer = orthonormal_basis(derivatives, model.origin)
+            mixer = orthonormal_basis(derivatives, model.origin.labels.names)
             self._directions = model.directions @ mixer
         self._moves_variance = self.refit == "full" and self._is_start_felt()
         self.cost = self._arma.cost() * (self._directions.shape[1] + 1)

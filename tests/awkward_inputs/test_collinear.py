@@ -1,0 +1,56 @@
+"""Collinear regressors get one message, whatever rounding did to the fit."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+
+import statsmodels_tsboot as tsb
+from tests.awkward_inputs.families import FAMILIES, fit_family, quietly
+from tests.models import zoo
+
+# A VAR has no regressors of the user's, and GEL refuses these in its own fit.
+WITH_REGRESSORS = [name for name in FAMILIES if name not in ("var", "gel")]
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("name", WITH_REGRESSORS)
+def test_a_combination_of_regressors_is_refused(name, dtype):
+    refused = 0
+    for weights in np.random.default_rng(0).normal(size=(8, 3)):
+        exog = np.column_stack([zoo.X, zoo.X @ weights])
+        try:
+            fit = fit_family(name, exog, dtype=dtype)
+        except np.linalg.LinAlgError:  # statsmodels met a pivot of exactly zero
+            continue
+        with pytest.raises(ValueError, match="regressors are collinear"):
+            tsb.bootstrap(fit, reps=20)
+        refused += 1
+    assert refused
+
+
+def test_collinearity_is_named_before_the_optimizers_failure():
+    exog = np.column_stack([zoo.X, zoo.X[:, 1] / 3])
+    model = sm.MNLogit(zoo.LEVEL, exog)
+    fit = quietly(model.fit, method="bfgs", maxiter=1, disp=0, skip_hessian=True)
+    with pytest.raises(ValueError, match=r"collinear.*x1, x3"):
+        fit.bootstrap()
+
+
+def test_a_year_and_its_square_are_not_collinear_in_single_precision():
+    years = 1950 + np.arange(zoo.NOBS) / 4
+    exog = np.vander(years, 3).astype(np.float32)
+    fit = sm.OLS(zoo.Y, exog).fit()
+    assert np.isfinite(quietly(fit.bootstrap, reps=20, rng=0).bse).all()
+
+
+def test_single_precision_is_seen_through_a_formula(macro):
+    data = macro[["cons", "gdp", "dpi"]].astype(np.float32)
+    data["gap"] = data["gdp"] / 3 - data["dpi"]
+    with pytest.raises(ValueError, match="determine gdp, dpi, gap"):
+        sm.formula.ols("cons ~ gdp + dpi + gap", data).fit().bootstrap()
+    # Exact powers of a year are as badly conditioned, and owe nothing to rounding.
+    data["year"] = 1960.0 + np.arange(len(data)) // 4
+    fit = quietly(
+        sm.formula.ols("cons ~ gdp + year + I(year**2) + I(year**3)", data).fit
+    )
+    assert np.isfinite(quietly(fit.bootstrap, reps=20, rng=0).bse).all()
