@@ -54,7 +54,7 @@ def _open_weekdays(days: Array) -> Array:
 
 def _is_weekly_timetable(days: Array) -> bool:
     """Tell whether most rows follow each other on the weekdays that have any."""
-    steps = np.busday_count(days[:-1], days[1:], weekmask=_open_weekdays(days))
+    steps = np.busday_count(days[:-1], days[1:], weekmask=_open_weekdays(days).tolist())
     return bool(np.median(steps) == 1)
 
 
@@ -62,7 +62,9 @@ def _daily_steps(days: Array) -> Array:
     is_open = _open_weekdays(days)
     if is_open.all():
         return np.diff(days) / _DAY
-    steps = np.busday_count(days[:-1], days[1:], weekmask=is_open).astype(float)
+    steps = np.busday_count(days[:-1], days[1:], weekmask=is_open.tolist()).astype(
+        float
+    )
     return np.where(steps > _LONGEST_HOLIDAY + 1, steps, 1.0)
 
 
