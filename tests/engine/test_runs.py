@@ -46,7 +46,7 @@ def test_seed_and_method_repeat_any_run(rng, fit):
 
 
 def test_generator_is_used_as_in_scipy(fit):
-    generator = np.random.default_rng(3)
+    generator = np.random.Generator(np.random.PCG64(3))
     first, second = (fit.bootstrap(rng=generator, reps=9).replicates for _ in range(2))
     assert first.equals(fit.bootstrap(rng=3, reps=9).replicates)
     assert not first.equals(second)

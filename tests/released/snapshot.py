@@ -159,6 +159,8 @@ FITS = {
     "autoreg": lambda: sm.tsa.AutoReg(macro()["gdp"], 2).fit(),
     "var": lambda: sm.tsa.VAR(macro()[["gdp", "cons"]]).fit(1),
     "arima": lambda: sm.tsa.ARIMA(macro()["infl"], order=(1, 0, 1)).fit(),
+}
+ALL_FITS = FITS | {
     "ardl": lambda: sm.tsa.ARDL(macro()["cons"], 1, macro()[["gdp"]], 1).fit(),
     "uecm": lambda: sm.tsa.UECM(_levels()["cons"], 1, _levels()[["dpi"]], 1).fit(),
     "panel": lambda: smf.ols("invest ~ value + capital", _firms()).fit(),
@@ -182,7 +184,7 @@ FITS = {
 
 def _of_fit(name, method, **options):
     run = tsb.joint if name.startswith("joint") else tsb.bootstrap
-    return lambda: run(FITS[name](), method, **RUN, **options)
+    return lambda: run(ALL_FITS[name](), method, **RUN, **options)
 
 
 def _of_series(function, *args, **options):

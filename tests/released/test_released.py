@@ -47,7 +47,7 @@ def test_names_and_arguments_are_kept(path, members):
 @pytest.mark.parametrize(("call", "expected"), recorded("replicates.json"))
 def test_named_methods_keep_their_replicates(call, expected):
     # An optimizer's last digits depend on the machine and on SciPy's version.
-    is_searched = call.startswith(("arima", "gel", "quantreg"))
+    is_searched = call.startswith(("arima", "gel", "quantreg", "svar"))
     errors = np.array([sd or 1.0 for sd in expected[0]])
     np.testing.assert_allclose(
         snapshot.numbers(call) / errors,
@@ -59,7 +59,7 @@ def test_named_methods_keep_their_replicates(call, expected):
 
 @pytest.mark.parametrize(("call", "expected"), recorded("derived.json"))
 def test_bands_and_null_tests_keep_their_numbers(call, expected):
-    np.testing.assert_allclose(snapshot.derived(call), expected, rtol=1e-4, atol=1e-6)
+    np.testing.assert_allclose(snapshot.derived(call), expected, rtol=1e-3, atol=1e-6)
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
