@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError
+from ...common.errors import UnsupportedError, warn
 from ...common.options import choose, count
 from ...common.streams import Streams
 from ...longrun.prewhitened import prewhitened_sum
@@ -18,7 +18,7 @@ from ...models.base import Estimator, Refit
 from ...models.series_refits import SeriesRefitter
 from ...numerics.autoregression import CRITERIA, select_order
 from ..base import Method, Plan
-from .innovations import check_innovations
+from .innovations import check_innovations, has_wild_innovations
 from .plan import PathPlan, Process
 from .processes import CALIBRATION_SEED
 
@@ -117,6 +117,8 @@ class GeneratingMethod(Method):
             truth = method._truth_for_errors(model, refitter, process)
         plan = _RecentredPlan(model, method, refitter, process, truth, prewhitened_sum)
         plan.notes += method.remarks(series)
+        if on == "data" and has_wild_innovations(method):
+            plan.notes += _check_wild_data(model, refitter)
         if not isinstance(self.order, int):
             rule = (self.order or self.criterion).upper()
             plan.notes += (
@@ -164,6 +166,26 @@ class GeneratingMethod(Method):
             ]
             values.append(model.params + _average(pair[0] - pair[1]))
         return _average(values)
+
+
+def _check_wild_data(model: Estimator, refitter: SeriesRefitter) -> tuple[str, ...]:
+    """Warn if estimates may rest on products of innovations that share a multiplier."""
+    if model.refits_on_errors:
+        equations = model.refitter_on_errors(None).series.shape[1]
+        has_regressors = refitter.series.shape[1] > equations
+        is_at_risk = has_regressors or getattr(model, "has_variance", False)
+    else:
+        is_at_risk = not _is_static(refitter)
+    if not is_at_risk:
+        return ()
+    note = (
+        "Wild innovations do not reproduce the error of a variance, a covariance or "
+        "the coefficient of a regressor that is generated with the outcome. Intervals "
+        "for those can be far too short. Use method 'auto', which allows for "
+        "heteroskedasticity too."
+    )
+    warn(note)
+    return (note,)
 
 
 def _is_static(refitter: SeriesRefitter) -> bool:

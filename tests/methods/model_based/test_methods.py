@@ -1,10 +1,12 @@
 """Sieve, Markov and nonparametric bootstraps, and all the survey's methods alike."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from statsmodels.tsa.api import AutoReg
+from statsmodels.tsa.api import ARIMA, VAR, AutoReg
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.streams import Streams
@@ -13,7 +15,8 @@ from tests.support import ar1, macro, ols_fit, reference_cases, regression_data
 
 SETTINGS = [
     tsb.Sieve(),
-    tsb.Sieve(on="data", order="bic", weights="mammen", bias_correction=True),
+    tsb.Sieve(on="data", order="bic", bias_correction=True),
+    tsb.Sieve(weights="mammen"),
     tsb.Markov(),
     tsb.NPAR(),
     tsb.NPAR(innovations="wild"),
@@ -53,16 +56,31 @@ def test_inference_does_not_depend_on_the_regressors_units(method):
     np.testing.assert_allclose(boots[0].conf_int(), bounds, atol=1e-6)
 
 
+def ar1_errors(x, errors):
+    """Return the errors of a constant and a slope, given the sample's AR(1) fits."""
+    a, b = (np.corrcoef(s[1:], s[:-1])[0, 1] for s in (errors, x))
+    factors = np.array([(1 + a) / (1 - a), (1 + a * b) / (1 - a * b) / x.var()])
+    return np.sqrt(factors * errors.var() / len(x))
+
+
 @each_method
 def test_errors_and_intervals_are_near_the_exact_ones_in_a_long_sample(method):
-    fit = ols_fit(2000, rho=0.5, columns=1)
-    boot = fit.bootstrap(method, reps=299, rng=0)
-    exact = np.sqrt(np.array([4, 1.25 / 0.75]) / 2000)
-    np.testing.assert_allclose(boot.bse, exact, rtol=0.25)
-    for rule in ("symmetric-t", "t", "percentile", "bca"):
-        bounds = boot.conf_int(0.2, interval=rule)
-        np.testing.assert_allclose(np.ptp(bounds, axis=1), 2.563 * exact, rtol=0.35)
-        assert (np.abs(bounds.mean(axis=1) - fit.params) < exact).all()
+    # One sample's errors vary by 15% for subsampling. Blocks are also biased down.
+    is_slow = method.name in ("markov", "npar") or getattr(method, "on", None)
+    samples = 1 if is_slow else 16 if method.name == "subsampling" else 4
+    errors, widths, shifts = [], [], []
+    for seed in range(samples):
+        fit = ols_fit(2000, seed, rho=0.5, columns=1)
+        boot = fit.bootstrap(method, reps=299, rng=0)
+        exact = ar1_errors(fit.model.exog[:, 1], fit.resid)
+        rules = ("symmetric-t", "t", "percentile", "bca")
+        bounds = np.array([boot.conf_int(0.2, interval=rule) for rule in rules])
+        errors.append(boot.bse / exact)
+        widths.append(np.ptp(bounds, axis=2) / (2.563 * exact))
+        shifts.append(np.abs(bounds.mean(axis=2) - fit.params) / exact)
+    np.testing.assert_allclose(np.mean(errors, axis=0), 1, rtol=0.25)
+    np.testing.assert_allclose(np.mean(widths, axis=0), 1, rtol=0.35)
+    assert np.mean(shifts, axis=0).max() < 1
 
 
 @each_method
@@ -134,13 +152,34 @@ def test_true_value_allows_for_the_mean_of_markov_errors():
     assert abs(plan.truth[0] - series.mean() - drift) < 0.12 * boot.bse[0]
 
 
+@pytest.mark.parametrize("method", ["sieve", "npar"])
+def test_wild_innovations_warn_of_what_rests_on_their_products(method):
+    data = ar1(np.random.default_rng(0), 0.2, 100, 2)
+    y, run = data[:, 0], {"innovations": "wild", "order": 1, "reps": 9, "rng": 0}
+    for bootstrap in (
+        AutoReg(y, 1, exog=data[:, 1]).fit().bootstrap,
+        ARIMA(y, order=(1, 0, 0)).fit().bootstrap,
+        partial(sm.OLS(*data.T).fit().bootstrap, on="data"),
+        partial(tsb.bootstrap_statistic, y, np.std),
+    ):
+        with pytest.warns(tsb.BootstrapWarning, match="Wild innovations do not"):
+            bootstrap(method, **run)
+    for fit in (AutoReg(y, 1).fit(), VAR(data).fit(1), sm.OLS(*data.T).fit()):
+        fit.bootstrap(method, **run)
+    tsb.bootstrap_statistic(y, np.mean, method, **run)
+
+
+@pytest.mark.filterwarnings("ignore:.*root near one")  # 60 rows often leave it open
 def test_bias_correction_lengthens_a_persistent_means_error():
-    fit = sm.OLS(ar1(np.random.default_rng(0), 0.7, 60), np.ones(60)).fit()
-    plain, corrected = (
-        fit.bootstrap("sieve", order=1, bias_correction=choice, rng=0).bse[0]
-        for choice in (False, True)
-    )
-    assert 1.08 * plain < corrected < 1.5 * plain
+    ratios = []
+    for series in ar1(np.random.default_rng(0), 0.7, 60, 16).T:
+        fit = sm.OLS(series, np.ones(60)).fit()
+        plain, corrected = (
+            fit.bootstrap("sieve", order=1, bias_correction=choice, reps=199, rng=0)
+            for choice in (False, True)
+        )
+        ratios.append(corrected.bse[0] / plain.bse[0])
+    assert 1.08 < np.mean(ratios) < 1.5  # about 1.26, with an error of 0.04
 
 
 @pytest.mark.parametrize("name", ["sieve", "markov", "npar"])
