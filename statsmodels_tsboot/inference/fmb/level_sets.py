@@ -41,6 +41,7 @@ def explore(surface: Surface, width: int, level: float, difference: float) -> Sh
     directions, radii = _directions(width), _radii(width)
     nodes = directions[:, None] * radii[:, None]
     values = surface(nodes.reshape(-1, width)).reshape(nodes.shape[:2])
+    _deepen_dips(surface, nodes, values, level)
     inside = ~(values > level)  # what cannot be computed cannot be rejected
     changes = inside[:, :-1] != inside[:, 1:]
     leaves = inside[:, :-1][changes][:, None]
@@ -74,9 +75,31 @@ def _directions(width: int) -> Array:
 
 
 def _radii(width: int) -> Array:
-    near, far = (60, 40) if width == 1 else (18, 9)
-    outer = np.geomspace(16, _FARTHEST, far)[1:]
+    near, middle, far = (60, 14, 27) if width == 1 else (18, 7, 6)
+    outer = np.append(
+        np.geomspace(16, 128, middle)[1:], np.geomspace(128, _FARTHEST, far)[1:]
+    )
     return np.concatenate([[0.0], np.geomspace(0.5, 16, near), outer])
+
+
+def _deepen_dips(surface: Surface, nodes: Array, values: Array, level: float) -> None:
+    """Move each node where a ray dips to the bottom of the dip, in place.
+
+    Far nodes are so sparse that a whole piece can lie between two.
+    """
+    before, here, after = values[:, :-2], values[:, 1:-1], values[:, 2:]
+    is_dip = (here < before) & (here <= after) & (here < np.maximum(before, after) / 2)
+    rays, places = np.nonzero(is_dip & (here > level))
+    if not len(rays):
+        return
+    at = rays, places + 1
+    moves = nodes[rays, places] - nodes[at], nodes[rays, places + 2] - nodes[at]
+    for size in 0.5 ** np.arange(1, _BISECTIONS):
+        for trial in [nodes[at] + size * move for move in moves]:
+            tried = surface(trial)
+            fell = tried < values[at]
+            nodes[at] = np.where(fell[:, None], trial, nodes[at])
+            values[at] = np.where(fell, tried, values[at])
 
 
 def _bisect(

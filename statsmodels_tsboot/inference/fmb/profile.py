@@ -5,7 +5,7 @@ The remaining directions are solved for (``"marginal"``), held at the estimate
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -162,6 +162,12 @@ class Sections:
 
         gradient = differences(value, 1e-3 if self.moments.is_smooth else 0.5)
         found = minimise(value, gradient, start, None, 10 * self._tolerance, 30)
+        done = np.flatnonzero(found.converged)
+        if self.moments.is_smooth and done.size:
+            # Across an edge the gradient is given as zero, which proves no minimum.
+            converged = found.converged.copy()
+            converged[done] = gradient(found.points[done], done).all(axis=1)
+            found = replace(found, converged=converged)
         return probe_along(value, found, self._axes[which])
 
     def _solve(self, base: Array, which: Array, others: Array, sums: Array) -> Array:

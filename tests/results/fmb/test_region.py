@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from scipy import optimize
 from statsmodels.sandbox.regression import gmm
 
 import statsmodels_tsboot as tsb
@@ -46,7 +47,10 @@ def test_each_order_of_the_expansion_is_nearer():
     )
     assert np.median(abs(cubic - exact)) < 0.5 * np.median(abs(quadratic - exact))
     region = boot.conf_region(approx="cubic")
-    assert (region.statistic(cloud(boot, 30, 100)) > np.median(cubic)).all()
+    # Left alone, a cubic would fall below its local minimum far out.
+    bowl = boot.conf_region(approx="quadratic").statistic
+    lowest = optimize.minimize(bowl, np.asarray(boot.params), method="Nelder-Mead").fun
+    assert (region.statistic(cloud(boot, 30, 100)) > 0.99 * lowest).all()
 
 
 def test_a_subset_with_reweighted_moments_is_near_its_wald_form():
@@ -76,7 +80,9 @@ def test_points_can_be_labelled_and_pvalues_agree(boot):
 
 @pytest.mark.parametrize("width", [1, 2])
 def test_two_roots_give_two_pieces(width):
-    x = ar1(np.random.default_rng(0), 0.3, 200, width)
+    # One ray finds a far piece; in a plane it must not fit between two rays.
+    x = ar1(np.random.default_rng(0), 0.3, 200 if width == 1 else 100, width)
+    x = (x - x.mean(axis=0)) / x.std(axis=0)
 
     def moments(params, x):
         return x + 1 - np.append(params[0] ** 2, params[1:])
@@ -147,6 +153,7 @@ def test_a_profile_slides_along_the_edge_of_the_parameter_space():
     fit = tsb.GEL.from_moments(moments, x).fit([0, 0.1, 0])
     boot = fit.bootstrap("fmb", bandwidth=3, **RUN)
     value, whole = -2 * fit.bse[0], boot.conf_region()
-    on_edge = whole.statistic([[value, 0, v] for v in np.linspace(-0.5, 0.5, 201)])
+    # Rounding would put some points of the very edge outside.
+    on_edge = whole.statistic([[value, 1e-9, v] for v in np.linspace(-0.5, 0.5, 201)])
     profile = boot.conf_region(params=0, kind="profile").statistic(value)
-    assert profile == pytest.approx(on_edge.min(), rel=0.02)
+    assert profile == pytest.approx(on_edge.min(), rel=0.003)
