@@ -110,15 +110,17 @@ class TTestResults:
             f"P-values and bounds: {self._interval}, alternative {self._alternative}."
         )
         note += " The null is imposed." if self._under_null else ""
-        marks = at_floor(
-            self.pvalue, self._distribution, self._interval, self._alternative
-        )
         return Summary(
             "Bootstrap Tests of Restrictions",
             [],
             self.summary_frame(alpha),
             [note],
-            marks,
+            self._at_floor(),
+        )
+
+    def _at_floor(self) -> Array:
+        return at_floor(
+            self.pvalue, self._distribution, self._interval, self._alternative
         )
 
     def __repr__(self) -> str:

@@ -218,8 +218,7 @@ def _adjusted(tests: TTestResults, method: str, alpha: float, reps: int) -> Arra
             "multipletests, such as 'hs', 'holm' or 'fdr_bh'."
         ) from None
     # A bootstrap p-value has a floor, which the adjustment can lift above alpha.
-    at_floor = np.abs(pvalues[tested] * (reps + 1) - 1.5) <= 0.5 + 1e-9
-    if at_floor.any() and adjusted.min() > alpha:
+    if tests._at_floor().any() and adjusted.min() > alpha:
         warn(
             f"With {reps} replicates and {tested.sum()} pairs, {method!r} cannot "
             f"reject at alpha={alpha:g}, however large a difference. Use "

@@ -120,6 +120,17 @@ def test_too_few_replicates_for_an_adjustment_are_noticed():
     assert boot.t_test_pairwise("C(q)", "stepdown").result_frame.iloc[:, -1].all()
 
 
+def test_a_pvalue_of_the_normal_rule_has_no_floor_to_warn_of():
+    def run(endog):
+        fit = smf.ols("y ~ C(q)", DATA.assign(y=endog)).fit()
+        return fit.bootstrap("iid", interval="normal", **RUN).t_test_pairwise("C(q)")
+
+    level = DATA.y - DATA.y.groupby(DATA.q).transform("mean")
+    error = run(level).result_frame["std err"][["3-0", "3-1", "3-2"]].min()
+    found = run(level + 2.6 * error * (DATA.q == 3)).result_frame
+    assert 1 / 200 < found["P>|t|"].min() < 2 / 200 and not found["reject-hs"].any()
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
