@@ -39,9 +39,12 @@ def test_independent_rows_match_scipy(interval):
         (sample,), np.mean, n_resamples=0, method=interval, bootstrap_result=Previous
     )
     actual = boot.conf_int(interval=interval)[0]
-    np.testing.assert_allclose(
-        actual, expected.confidence_interval, atol=0.03 * boot.bse[0]
-    )
+    # SciPy interpolates between replicates, which lie far apart in a tail.
+    ends = np.array([actual, expected.confidence_interval])
+    if interval == "basic":
+        ends = 2 * boot.params[0] - ends
+    ranks = np.searchsorted(np.sort(boot.replicates[:, 0]), ends)
+    np.testing.assert_allclose(*ranks, rtol=0, atol=2)
 
 
 def test_jackknife_deletes_whole_blocks():

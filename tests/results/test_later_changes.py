@@ -14,6 +14,8 @@ import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
 from tests.support import regression_data
 
+# BCa can ask for a quantile beyond so few replicates. Infinite bounds compare too.
+pytestmark = pytest.mark.filterwarnings("ignore:Some bounds are infinite")
 Y, X = regression_data(120, seed=2)
 RUN = {"reps": 59, "rng": 0}
 SETTINGS = {"width": 1.0}

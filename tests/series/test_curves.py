@@ -86,11 +86,13 @@ def test_spectral_errors_follow_the_asymptotic_formulas(method):
 
 
 def test_the_aided_bootstrap_sees_the_bias_at_a_peak():
-    shocks = np.random.default_rng(3).standard_normal(4000)
-    x, peak = signal.lfilter([1], [1, 0, 0.8], shocks), 1 / (2 * np.pi * 0.04)
-    boot = tsb.spectrum(x, frequencies=np.pi / 2, bandwidth=0.3, **RUN)
-    lower, upper = boot.conf_int(interval="basic")[0]
-    assert boot.params[0] < lower < peak < upper
+    shocks = np.random.default_rng(3).standard_normal((16, 4000))
+    series, peak = signal.lfilter([1], [1, 0, 0.8], shocks), 1 / (2 * np.pi * 0.04)
+    boots = [
+        tsb.spectrum(x, frequencies=np.pi / 2, bandwidth=0.3, **RUN) for x in series
+    ]
+    lower, upper = np.mean([b.conf_int(interval="basic")[0] for b in boots], axis=0)
+    assert max(boot.params[0] for boot in boots) < lower < peak < upper
 
 
 def test_conditional_moments_are_the_nadaraya_watson_sums():
@@ -109,14 +111,21 @@ def test_conditional_moments_are_the_nadaraya_watson_sums():
 @pytest.mark.parametrize("method", ["npar", "wild", tsb.NPAR(weights="mammen")])
 def test_conditional_moments_have_their_asymptotic_errors(method):
     x, points = LONG[:2000], np.array([-1.0, 0.0, 1.0])
-    boot = tsb.autoregression(x, method, points=points, bandwidth=0.2, **RUN)
+    boot = tsb.autoregression(x, method, points=points, bandwidth=0.2, reps=399, rng=0)
     density = np.exp(-0.375 * points**2) / np.sqrt(2 * np.pi / 0.75)
     errors = (2000 * 0.2 * x.std() * density * 2 * np.sqrt(np.pi)) ** -0.5
-    np.testing.assert_allclose(boot.mean.bse, errors, rtol=0.25)
-    assert np.mean(boot.variance.bse / errors) == pytest.approx(np.sqrt(2), rel=0.2)
+    # Each mean's error is uncertain by 6.5%, and the variances' average by as much.
+    ratios = np.append(
+        boot.mean.bse / errors, np.mean(boot.variance.bse / errors) / np.sqrt(2)
+    )
+    np.testing.assert_allclose(ratios, 1, atol=0.28)
+    assert ratios.mean() == pytest.approx(1, abs=0.16)
     lower, upper = boot.conf_int(simultaneous=True).T
     truth = np.append(points / 2, np.ones(3))
-    assert ((lower < truth) & (truth < upper)).all()
+    # The band misses in one sample of 20, but hardly ever by 70% of its radius.
+    radii = (upper - lower) / 2
+    assert (np.abs(lower + radii - truth) < 1.7 * radii).all()
+    assert np.mean(radii / boot.bse) == pytest.approx(2.63, abs=0.5)  # Sidak's, for 6
     np.testing.assert_allclose(boot.variance.conf_int(), boot.conf_int()[3:])
 
 

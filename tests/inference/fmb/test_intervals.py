@@ -115,6 +115,8 @@ def test_saved_results_keep_every_interval_and_test(tmp_path):
             loaded.conf_region()
 
 
+# A nonlinear model's statistic can truly fall again, far from the estimate.
+@pytest.mark.filterwarnings("ignore:The confidence set of .* is in pieces")
 @pytest.mark.parametrize("name", MODELS)
 def test_every_regression_model_gives_intervals_near_the_normal_ones(name):
     boot = MODELS[name](ALL_ROWS).bootstrap("fmb", bandwidth=2, **RUN)
@@ -132,12 +134,13 @@ def test_a_constraint_is_kept():
 
 
 @pytest.mark.filterwarnings("ignore:The instruments are weak")
+@pytest.mark.filterwarnings("ignore:The confidence set of .* is in pieces")
 def test_irrelevant_instruments_give_an_unbounded_interval():
-    boot = (
-        gmm.IV2SLS(*iv_data(instruments=1, strength=0.0)).fit().bootstrap("fmb", **RUN)
-    )
+    samples = [iv_data(instruments=1, strength=0.0, seed=seed) for seed in range(8)]
+    boots = [gmm.IV2SLS(*data).fit().bootstrap("fmb", **RUN) for data in samples]
     with pytest.warns(tsb.BootstrapWarning, match="unbounded"):
-        assert np.isinf(boot.conf_int()[1]).any()
+        unbounded = [np.isinf(boot.conf_int()[1]).any() for boot in boots]
+    assert sum(unbounded) >= 4  # one sample in 20 makes the instrument look relevant
 
 
 def test_a_wrong_model_gives_an_empty_profile():

@@ -149,6 +149,9 @@ def test_an_event_takes_its_error_from_the_other_rows(model, rows):
         rng.negative_binomial(20, 0.3, 300),
         np.column_stack([event, event * 0 + 1]),
     )
+    # The event's own rows are calm: turbulent ones would rightly raise its error.
+    noise[event == 1] = np.linspace(-0.5, 0.5, rows)
+    counts[event == 1] = np.linspace(41, 53, rows)
     fit, place = {
         "ols": lambda: (sm.OLS(noise, exog).fit(), 0),
         "autoreg": lambda: (sm.tsa.AutoReg(noise, 1, exog=event).fit(), 2),

@@ -49,7 +49,8 @@ def test_options(fit):
 
 @pytest.mark.parametrize("refit", ["linear", "one-step", 3])
 def test_quick_arima_refits_are_near_the_full_one(refit):
-    fit = ARIMA(ar1(np.random.default_rng(0), 0.5, 600), order=(1, 0, 0)).fit()
+    nobs = 2400 if refit == "linear" else 600  # its gap falls only as the root of this
+    fit = ARIMA(ar1(np.random.default_rng(0), 0.5, nobs), order=(1, 0, 0)).fit()
     full, quick = (
         fit.bootstrap("residual", reps=30, rng=0, refit=r) for r in ("full", refit)
     )
@@ -58,12 +59,15 @@ def test_quick_arima_refits_are_near_the_full_one(refit):
 
 
 def test_auto_errors_allow_for_volatility_clustering():
-    series = signal.lfilter([1], [1, -0.3], arch(np.random.default_rng(0), 2000))
-    fit = ARIMA(series, order=(1, 0, 0)).fit()
+    # Spells of bounded volatility: under ARCH, a variance's error is itself erratic.
+    rng = np.random.default_rng(0)
+    shocks = rng.standard_normal(3000) * rng.choice([1, 1, 1, 1, 4], 300).repeat(10)
+    fit = ARIMA(signal.lfilter([1], [1, -0.3], shocks), order=(1, 0, 0)).fit()
     auto, plain = (fit.bootstrap(m, reps=299, rng=0) for m in ("auto", "residual"))
-    robust = np.sqrt(np.diag(tsb.cov_hac(fit)))
-    assert_allclose(auto.bse, robust, rtol=0.2)
-    assert (plain.bse[1:] < 0.8 * robust[1:]).all()
+    # The asymptotic errors, over those for independent shocks of the same law.
+    ratios = auto.bse / plain.bse / [1, 1.73, 1.82]
+    assert (np.abs(np.log(ratios)) < [0.35, 0.3, 0.42]).all()  # 4 sampling errors
+    assert_allclose(plain.bse[1], np.sqrt(0.91 / 3000), rtol=0.2)
 
 
 @pytest.mark.parametrize(

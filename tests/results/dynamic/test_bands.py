@@ -87,7 +87,9 @@ def test_the_interval_for_a_normal_mean_is_students():
 def test_intervals_follow_skewed_innovations():
     fit = AutoReg(np.random.default_rng(0).standard_exponential(2000), 1).fit()
     bounds = fit.bootstrap(reps=199, rng=0).get_forecast().conf_int(0.1)
-    assert_allclose(bounds[0], -np.log([0.95, 0.05]), atol=0.15)
+    # Normal bounds would be 0.7 and 0.35 lower. Simulation errs by 0.004 and 0.03.
+    expected = fit.forecast() + np.quantile(fit.resid, [0.05, 0.95])
+    assert (np.abs(bounds[0] - expected) < [0.03, 0.15]).all()
 
 
 @pytest.mark.parametrize(

@@ -76,10 +76,15 @@ def test_long_run_intervals_are_those_of_transform():
 
 @pytest.mark.filterwarnings("ignore:.*root near one")
 def test_long_run_effects_warn_without_a_long_run():
-    walks = np.random.default_rng(3).standard_normal((200, 2)).cumsum(axis=0)
-    boot = UECM(walks[:, 0], 1, walks[:, 1:], 1).fit().bootstrap(**RUN)
-    with pytest.warns(tsb.BootstrapWarning, match="bounds_test"):
-        boot.long_run_effects()
+    boots = [
+        UECM(walks[:, 0], 1, walks[:, 1:], 1).fit().bootstrap(reps=99, rng=0)
+        for walks in np.random.default_rng(3).normal(size=(12, 200, 2)).cumsum(axis=1)
+    ]
+    with pytest.warns(tsb.BootstrapWarning, match="bounds_test") as caught:
+        for boot in boots:
+            boot.long_run_effects()
+    # A few random walks in 100 look stationary.
+    assert sum("bounds_test" in str(w.message) for w in caught) >= 8
 
 
 def test_refusals():

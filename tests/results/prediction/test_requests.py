@@ -76,12 +76,15 @@ def test_other_designs_are_matched_by_name():
 )
 def test_keywords_are_statsmodels_own(options):
     fit = sm.Poisson(COUNT, FRAME).fit(disp=0)
-    boot = fit.bootstrap("wbdd", reps=199, rng=0)
+    boot = fit.bootstrap(**RUN)
     found = boot.get_prediction(**options)
-    fit._results.cov_params_default = np.asarray(boot.cov_params())
     expected = fit.get_prediction(**options)
     assert_allclose(found.predicted, expected.predicted)
-    assert_allclose(found.se, expected.se, rtol=0.1)
+    replicates = []
+    for params in np.asarray(boot.replicates):
+        fit._results.params = params
+        replicates.append(fit.get_prediction(**options).predicted)
+    assert_allclose(found.se, np.std(replicates, axis=0, ddof=1))
     assert len(found.summary_frame()) == np.size(expected.predicted)
 
 
