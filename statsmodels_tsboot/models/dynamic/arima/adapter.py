@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import signal
 
 from ....common.arrays import MIN_ROWS, Array
 from ....numerics.autoregression import inverse_lag_roots
@@ -52,13 +53,13 @@ class ARIMAAdapter(ArimaScores):
         first, terms = arma.trend.shape[1], np.hstack([arma.trend, arma.exog])
         noise = arma.endog - arma.exog @ self.params[first : terms.shape[1]]
         noise, terms = noise[arma.observed, None], terms[arma.observed]
-        estimate, errors = (
-            Estimate(self.params, names, self.influence),
-            self.innovations,
-        )
-        rows = min(len(terms), len(errors))
+        estimate = Estimate(self.params, names, self.influence)
+        rows = min(len(terms), len(self.innovations))
         if rows < MIN_ROWS:  # gaps have left too few differences
             return ()
+        # Inverting a moving average leaves a unit root in, but buries it in noise.
+        average = expand(self.arma.ma, self.params[None])[:, 0]
+        errors = signal.lfilter(average, 1, self.innovations, axis=0)
         advice = "Difference once more, raising d in order=(p, d, q)"
         return (
             check_roots(self._roots, estimate, noise, terms, advice)
