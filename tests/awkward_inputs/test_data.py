@@ -128,9 +128,17 @@ def test_single_precision_with_large_levels():
     np.testing.assert_allclose(found, t_values(sm.OLS(endog, exog).fit()), rtol=1e-6)
 
 
+def test_a_dummy_for_one_row_does_not_upset_numerical_derivatives():
+    for row in np.flatnonzero(zoo.COUNT)[:25]:
+        fit = fit_family("negbin", np.column_stack([X, row == ROWS]))
+        with pytest.warns(tsb.BootstrapWarning, match="rests on a single row"):
+            assert np.isfinite(tsb.cov_hac(fit)).all()
+
+
 @pytest.mark.parametrize("name", ["ols", "glm", "negbin", "rlm", "generic", "arima"])
 def test_dummy_for_one_row_warns(name):
-    fit = fit_family(name, np.column_stack([X, ROWS == 40]), index=MONTHS)
+    row = 40 + np.argmax(zoo.COUNT[40:] > 0)  # a zero count has no finite estimate
+    fit = fit_family(name, np.column_stack([X, row == ROWS]), index=MONTHS)
     with pytest.warns(tsb.BootstrapWarning, match="of c rests on a single row"):
         boot = tsb.bootstrap(fit, "dwb", rng=0)
     assert "single row" in " ".join(str(boot.summary()).split())

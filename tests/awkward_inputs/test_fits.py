@@ -48,7 +48,9 @@ def _with_dummy(rows):
     ],
 )
 def test_separation_that_statsmodels_calls_converged_is_refused(model, options):
-    with pytest.raises(ValueError, match=r"no finite estimate of \w*x3|is singular"):
+    # How flat the likelihood is where the optimizer stops decides which check refuses.
+    causes = r"no finite estimate of \w*x3|is singular|determine \w*x3.*separated"
+    with pytest.raises(ValueError, match=causes):
         t_values(quietly(model.fit, **options))
 
 

@@ -14,7 +14,7 @@ from ..checks import (
     check_size,
 )
 from ..fits import free_directions
-from ..rank import collinear_error
+from ..rank import CollinearError, collinear_error
 from .base import Equations
 
 # Differences are taken over this share of a standard error.
@@ -85,12 +85,19 @@ class ScoreModel(Equations):
             flat /= np.abs(flat / units).max()
             moved = np.linalg.norm(self.probe(self.params + flat) - base)
             if not moved > 1e-4 * np.linalg.norm(base) / np.sqrt(self.nobs):
-                raise collinear_error(self.origin.labels.names, flat / units)
+                # Far along a separating direction the likelihood is just as flat.
+                raise CollinearError(
+                    f"{collinear_error(self.origin.labels.names, flat / units)} "
+                    "A discrete outcome that is perfectly separated in some rows has "
+                    "the same effect."
+                )
         return directions @ right.T / np.maximum(values / values[0], 1e-4)
 
     def _unit(self, j: int, base: Array) -> float:
         """Find the change in one parameter that moves the terms by 1 / sqrt(T)."""
         spread = np.linalg.norm(base - base.mean(axis=0), axis=0)
+        # The score of one row's dummy is only what the optimizer left, and no scale.
+        spread = spread * (np.count_nonzero(base, axis=0) > 1)
         step = 1e-5 * abs(self.params[j]) or 1e-8
         for _ in range(12):
             moved = self.params.copy()
