@@ -9,6 +9,7 @@ from ...common.errors import UnsupportedError
 from ...numerics.linalg import invert_definite, matvec
 from ...numerics.newton import Solution
 from ..base import Refit, Refitter
+from ..diagnostics.messages import issue
 from ..diagnostics.regressions import check_regression
 from ..equations.single_index import IndexModel
 from ..fits import describe, flat_params
@@ -77,6 +78,13 @@ class Quantile(IndexModel):
             raise UnsupportedError(
                 "A quantile regression cannot be refitted in full with negative "
                 "weights, which this method draws. Use refit='linear', or blocks."
+            )
+        if refit == "full" and self.origin.absorbed is not None:
+            # The effects sit at kinks, which hold a refit back when they cannot move.
+            self.notes += issue(
+                "A full refit of a quantile regression does not estimate partialled "
+                "effects again, so the slopes' errors can be much too small. Use "
+                "refit='linear'."
             )
         return super().refitter(weighting, refit)
 

@@ -1,11 +1,14 @@
 """Whole periods are drawn, and every family is refitted on them."""
 
+import warnings
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import optimize
 from statsmodels.sandbox.regression import gmm
 
 import statsmodels_tsboot as tsb
@@ -25,6 +28,16 @@ def instrumented(kind, data):
 
 def just_identified(data):
     return gmm.IV2SLS(data["y"], *(sm.add_constant(data[n]) for n in "xz")).fit()
+
+
+def exact_params(fit):
+    """statsmodels stops short of a quantile regression's optimum, so solve its dual."""
+    if not hasattr(fit, "q"):
+        return np.asarray(fit.params)
+    endog, exog = fit.model.endog, fit.model.exog
+    totals = (1 - fit.q) * exog.sum(axis=0)
+    best = optimize.linprog(-endog, A_eq=exog.T, b_eq=totals, bounds=(0, 1))
+    return -best.eqlin.marginals
 
 
 FITS = {
@@ -50,13 +63,12 @@ MOMENTS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:Maximum number of iterations")
 @pytest.mark.parametrize("name", FITS)
 def test_replicates_are_statsmodels_fits_to_whole_periods(name):
     boot = FITS[name](RAGGED).bootstrap("cbb", time=RAGGED["t"], refit="full", **RUN)
-    expected = [FITS[name](rows).params for rows in resamples(boot, RAGGED)]
-    # statsmodels stops short of a quantile regression's optimum.
-    tolerance = 0.2 if name == "quantile" else 1e-3
-    assert_within_errors(boot.replicates, expected, FITS[name](RAGGED).bse, tolerance)
+    expected = [exact_params(FITS[name](rows)) for rows in resamples(boot, RAGGED)]
+    assert_within_errors(boot.replicates, expected, FITS[name](RAGGED).bse, 1e-3)
     assert boot.nobs == len(RAGGED) and "32 periods" in boot._record.notes[0]
 
 
@@ -124,20 +136,38 @@ def test_dummies_are_refitted_exactly_and_never_fail(effects, data):
     np.testing.assert_allclose(boot.params, fit(data).params)
 
 
+@pytest.mark.filterwarnings("ignore:Maximum number of iterations")
 @pytest.mark.parametrize("name", ["ols", "poisson", "negativebinomial", "quantreg"])
 def test_period_dummies_get_no_error_and_slopes_keep_theirs(name):
     options = {"method": "newton", "disp": 0} if name[0] in "pn" else {}
     data = simulated(16, 20)
-    fit = getattr(smf, name)("count ~ x + C(t)", data).fit(**options)
+    # Tied outcomes would give a median no density.
+    formula = f"{'y' if name == 'quantreg' else 'count'} ~ x + C(t)"
+    fit = getattr(smf, name)(formula, data).fit(**options)
+    run = {"time": "t", "block_length": 1, "reps": 199, "rng": 0}
     with pytest.warns(
         tsb.BootstrapWarning, match=r"no standard errors for Intercept, C"
     ):
-        boot = fit.bootstrap("cbb", time="t", block_length=1, reps=199, rng=0)
+        boot = fit.bootstrap(
+            "cbb", refit="linear" if name == "quantreg" else None, **run
+        )
     assert boot.pvalues.filter(like="C(t)").isna().all() and not boot.n_failed
     hac = np.sqrt(tsb.cov_hac(fit, "bartlett", 1, time="t").loc["x", "x"])
     assert boot.bse["x"] == pytest.approx(hac, rel=0.35)
     with pytest.raises(tsb.UnsupportedError, match="partialled out"):
         boot.get_prediction()
+
+
+@pytest.mark.filterwarnings(
+    "ignore:There are no standard", "ignore:Maximum number", "ignore:.*single row"
+)
+def test_a_full_quantile_refit_beside_period_dummies_warns():
+    # With an odd number of units each period has a row at its median, so a density.
+    fit = smf.quantreg("y ~ x + C(t)", simulated(15, 40)).fit()
+    with pytest.warns(tsb.BootstrapWarning, match="too small. Use refit='linear'"):
+        boot = fit.bootstrap("cbb", time="t", reps=199, rng=0)
+    assert "partialled effects again" in " ".join(str(boot.summary()).split())
+    fit.bootstrap(time="t", reps=99, rng=0, refit="linear")
 
 
 @pytest.mark.filterwarnings("ignore:The scores are very")  # 20 periods tell little
@@ -207,6 +237,7 @@ def test_too_many_scores_are_not_prewhitened():
         tsb.cov_hac(smf.ols("y ~ x + C(t)", DATA).fit(), prewhite=True, time="t")
 
 
+@pytest.mark.filterwarnings("ignore:The scores are very")  # 6 periods tell little
 def test_few_periods_warn():
     with pytest.warns(tsb.BootstrapWarning, match=r"too few periods \(6\)"):
         boot = smf.ols("y ~ x", simulated(30, 6)).fit().bootstrap(time="t", rng=0)
@@ -223,8 +254,13 @@ def test_lasting_unit_effects_warn_until_they_are_modelled(has_names):
 
 
 def test_common_shocks_are_not_taken_for_unit_effects():
-    for seed in range(30):
-        tsb.cov_hac(smf.ols("y ~ x", simulated(25, 40, seed)).fit(), time="t")
+    # Not y on x: x holds the error, whose variance differs by unit, and so the slope's
+    # scores do have lasting effects. The check's level is 0.001 for each parameter.
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for seed in range(60):
+            tsb.cov_hac(smf.ols("z ~ v", simulated(25, 40, seed)).fit(), time="t")
+    assert sum("Lasting unit" in str(w.message) for w in caught) <= 2
 
 
 @pytest.mark.filterwarnings("ignore:There are no standard errors", "ignore:.*single")
