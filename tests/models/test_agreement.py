@@ -140,8 +140,10 @@ def test_a_total_that_is_not_the_rows_sum_is_refused():
         adapt(Penalised(COUNT, X).fit(**NM))
     with pytest.raises(ValueError, match="not the sum of its loglikeobs"):
         adapt(Shrunk(Y, X, extra_params_names=["log_sd"]).fit(**NM))
+    # From further off, the search can start beyond the wall or stall against it.
+    start = np.r_[sm.OLS(Y, X).fit().params, WALL - 0.01]
     fits = (
-        k(Y, X, extra_params_names=["log_sd"]).fit(np.full(4, -0.1), **NM)
+        k(Y, X, extra_params_names=["log_sd"]).fit(start, **NM)
         for k in (Averaged, Normal)
     )
     assert_allclose(*map(errors, fits), rtol=1e-3)

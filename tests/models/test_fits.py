@@ -211,7 +211,11 @@ def test_unit_root_warns():
 
 def test_month_dummies_and_a_trend():
     months = np.eye(12)[np.arange(120) % 12]
-    fit = sm.OLS(Y[:120], np.column_stack([months, np.arange(120)])).fit()
-    boot = fit.bootstrap(rng=0)
-    assert np.isfinite(boot.conf_int()).all()
-    np.testing.assert_allclose(boot.bse, fit.bse, rtol=0.8)
+    exog, ratios = np.column_stack([months, np.arange(120)]), []
+    for noise in np.random.default_rng(0).normal(size=(25, 120)):
+        fit = sm.OLS(noise, exog).fit()  # whose own errors are right
+        boot = fit.bootstrap(reps=199, rng=0)
+        assert np.isfinite(boot.conf_int()).all()
+        ratios.append(boot.bse / fit.bse)
+    # A month has ten rows, so one sample's ratio is off by a quarter or so.
+    np.testing.assert_allclose(np.mean(ratios, axis=0), 1, atol=0.4)

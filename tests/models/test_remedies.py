@@ -113,7 +113,8 @@ class PenalisedPoisson(PenalizedMixin, sm.Poisson):
 
 
 def _gam(alpha=(5.0,)):
-    splines = BSplines(X[:, 2:], df=[5], degree=[3])
+    # In a thin tail, a few rows would have the last spline to themselves.
+    splines = BSplines(ALL_ROWS[:, None] % 16 / 16, df=[5], degree=[3])
     return GLMGam(COUNT, X[:, :2], splines, list(alpha), F.Poisson()).fit()
 
 

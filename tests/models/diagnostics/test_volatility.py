@@ -10,7 +10,7 @@ from statsmodels_tsboot.models.diagnostics.volatility import volatility_clusters
 pytestmark = pytest.mark.filterwarnings("error::statsmodels_tsboot.BootstrapWarning")
 
 
-def garch(seed, nobs=500):
+def garch(seed, nobs=2000):
     shocks, variance = np.random.default_rng(seed).normal(size=nobs), 1.0
     for t in range(nobs):
         shocks[t] *= np.sqrt(variance)
@@ -27,7 +27,7 @@ def test_the_variance_is_named_and_can_be_left_out():
 
 
 def test_a_state_space_model_has_its_variances_named():
-    level = 0.3 * np.random.default_rng(1).normal(size=500).cumsum()
+    level = 0.15 * np.random.default_rng(1).normal(size=2000).cumsum()
     fit = UnobservedComponents(level + garch(0), "local level").fit(disp=0)
     with pytest.warns(tsb.BootstrapWarning, match="sigma2.irregular, sigma2.level"):
         tsb.cov_hac(fit)

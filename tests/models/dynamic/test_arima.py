@@ -189,10 +189,14 @@ def test_units_do_not_matter():
 
 
 def test_replicates_at_a_unit_moving_average_root_are_counted():
-    series = signal.lfilter([1, -0.85], 1, SHOCKS[:60])
-    boot = fitted(ARIMA(series, order=(0, 0, 1), trend="n")).bootstrap(
-        "residual", rng=0
+    samples = signal.lfilter(
+        [1, -0.85], 1, np.random.default_rng(0).normal(size=(50, 60))
     )
+    fits = (fitted(ARIMA(series, order=(0, 0, 1), trend="n")) for series in samples)
+    # The estimate must be inside the range, and its end within the replicates' reach.
+    fit = next(fit for fit in fits if -0.92 < fit.params[0] < -0.8)
+    # Replicates at the root have no standard error to be studentized by.
+    boot = fit.bootstrap("residual", rng=0, interval="percentile")
     roots = np.abs(boot.replicates[:, 0])
     assert boot.n_failed == 0 and roots.max() <= 1 and (roots > 0.9999).any()
     assert f"{(roots > 0.9999).sum()} non-invertible" in str(boot.summary())

@@ -59,20 +59,26 @@ def test_truth_is_the_vars_own_projection():
 
 
 def test_the_var_is_corrected_for_bias():
-    series = ar1(np.random.default_rng(0), 0.8, 100, 1)
-    var = SimulatingVAR(series, np.ones((100, 1)), 1)
-    assert var.order == 1
-    bias, error = (1 + 3 * var.root) / 100, np.sqrt((1 - var.root**2) / 100)
-    expected = var.root + bias + error  # Kendall's approximations
-    assert var._recursion.matrices.item() == pytest.approx(expected, abs=0.02)
+    samples = ar1(np.random.default_rng(0), 0.8, 100, 40).T[:, :, None]
+    fits = [SimulatingVAR(series, np.ones((100, 1)), 1) for series in samples]
+    roots, corrected = np.transpose(
+        [(var.root, var._recursion.matrices.item()) for var in fits if var.order == 1]
+    )
+    assert len(roots) > 15  # the AIC adds lags to a quarter of the samples
+    bias, error = (1 + 3 * roots) / 100, np.sqrt((1 - roots**2) / 100)
+    expected = roots + bias + error  # Kendall's approximations
+    assert corrected.mean() == pytest.approx(expected.mean(), abs=0.02)
 
 
 @pytest.mark.parametrize("drift", [0, 0.5])
 def test_the_var_drifts_only_if_the_series_does(drift):
-    series = (drift + np.random.default_rng(0).standard_normal((200, 1))).cumsum(axis=0)
-    var = SimulatingVAR(series, np.ones((200, 1)), 1)
-    still = var.paths(np.zeros((1, *var.residuals.shape)))[0, 0]
-    assert np.diff(still).mean() == pytest.approx(drift, abs=0.2 * drift + 0.01)
+    gaps = []
+    for steps in drift + np.random.default_rng(0).standard_normal((41, 200, 1)):
+        var = SimulatingVAR(steps.cumsum(axis=0), np.ones((200, 1)), 1)
+        still = var.paths(np.zeros((1, *var.residuals.shape)))[0, 0]
+        gaps.append(np.diff(still).mean() - (steps[1:].mean() if drift else 0))
+    # Keeping a walk's chance drift would make this 0.05.
+    assert np.median(np.abs(gaps)) < 0.01
 
 
 def test_the_impact_response_has_whites_error():

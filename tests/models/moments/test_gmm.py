@@ -45,6 +45,12 @@ def linear_fit(data=None, **options):
     return gmm.LinearIVGMM(*(data or iv_data())).fit(optim_args=dict(QUIET), **options)
 
 
+def misspecified_fit(**options):
+    """Fit moments that disagree, so that each step and first matrix leaves its mark."""
+    y, x, z = iv_data(invalid=0.5)
+    return linear_fit((y, x, z * [1, 3, 1, 1]), **options)
+
+
 def literal_refits(fit, boot, count, first="instruments", **options):
     """Have statsmodels repeat the steps on each recentred resample."""
     model, draw = fit.model, draw_of(boot)
@@ -67,7 +73,7 @@ def literal_refits(fit, boot, count, first="instruments", **options):
         (linear_fit, {"maxiter": 1}, "two-stage least squares"),
         (linear_fit, {"maxiter": 2}, "repeats 2 GMM steps"),
         (linear_fit, {"maxiter": 2, "wargs": {"ddof": 2}}, "repeats 2 GMM steps"),
-        (linear_fit, {"maxiter": 3, **HAC}, "repeats 3 GMM steps"),
+        (misspecified_fit, {"maxiter": 3, **HAC}, "repeats 3 GMM steps"),
         (linear_fit, {"maxiter": 10, **HAC}, "up to 10 GMM steps"),
         (exponential_fit, {"maxiter": 2, **HAC}, "repeats 2 GMM steps"),
     ],
@@ -88,7 +94,7 @@ def test_replicates_equal_statsmodels_refits_of_recentred_resamples(
 
 
 def test_a_first_step_with_identity_weights_is_repeated():
-    fit = linear_fit(maxiter=2, inv_weights=np.eye(4))
+    fit = misspecified_fit(maxiter=2, inv_weights=np.eye(4))
     boot = fit.bootstrap("cbb", block_length=6, reps=20, rng=0)
     refits = [r.params for r in literal_refits(fit, boot, 3, "identity", maxiter=2)]
     assert_within_errors(boot.replicates[:3], refits, boot.bse, 1e-4)
@@ -149,13 +155,13 @@ def test_every_weighting_gives_errors_near_the_hac_ones(kind, method):
 
 @pytest.mark.parametrize("method", ["matched", "block-block", "subsampling", "iid"])
 def test_j_replicates_have_their_scale_under_the_other_row_methods(method):
-    model = gmm.LinearIVGMM(*iv_data(600, rho=0.0))
-    for fit in (
-        linear_fit(iv_data(600, rho=0.0), maxiter=2),
-        tsb.GEL.from_gmm(model).fit(),
-    ):
+    # The median's error is about 2 / sqrt(n), for n replicates and for n subsamples
+    # that do not overlap. Instruments that are weak in a subsample give wild outliers.
+    data = iv_data(4000 if method == "subsampling" else 1200, rho=0.0, strength=1.5)
+    model = gmm.LinearIVGMM(*data)
+    for fit in (linear_fit(data, maxiter=2), tsb.GEL.from_gmm(model).fit()):
         span = {"block_length": 40} if method == "subsampling" else {}
-        boot = fit.bootstrap(method, reps=99, rng=0, **span)
+        boot = fit.bootstrap(method, reps=299, rng=0, **span)
         assert boot.j_test().critical_value(0.5) == pytest.approx(1.39, rel=0.5)
         np.testing.assert_allclose(boot.bse, fit.bse, rtol=0.4)
 
@@ -180,8 +186,9 @@ def test_the_j_statistic_of_two_stage_least_squares_is_sargans():
 
 
 def test_j_test_says_why_it_cannot_run():
+    fit = linear_fit(iv_data(instruments=1, strength=2))
     with pytest.raises(ValueError, match="exactly identified"):
-        linear_fit(iv_data(instruments=1)).bootstrap("cbb", reps=20, rng=0).j_test()
+        fit.bootstrap("cbb", reps=20, rng=0).j_test()
     with pytest.raises(ValueError, match="IV2SLS, GMM or GEL"):
         ols_fit().bootstrap("cbb", reps=20, rng=0).j_test()
 

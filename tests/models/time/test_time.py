@@ -91,8 +91,9 @@ def test_polars_frames():
 
 
 def test_a_hurdle_model_takes_rows_in_any_order():
+    counts = zoo.COUNT * (families.ROWS % 3 > 0)  # enough zeros to fit the hurdle
     mixed, in_order = (
-        families.quietly(HurdleCountModel(zoo.COUNT[rows], X[rows]).fit, disp=0)
+        families.quietly(HurdleCountModel(counts[rows], X[rows]).fit, disp=0)
         for rows in (SHUFFLE, families.ROWS)
     )
     found = tsb.cov_hac(mixed, time=SHUFFLE)
