@@ -71,7 +71,8 @@ class Quantile(IndexModel):
         return 16 * self.nobs
 
     def default_refit(self, weighting: Weighting) -> Refit:
-        return "linear" if weighting.wild or weighting.signed else "full"
+        is_partial = self.origin.absorbed is not None
+        return "linear" if weighting.wild or weighting.signed or is_partial else "full"
 
     def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
         if refit == "full" and (weighting.wild or weighting.signed):

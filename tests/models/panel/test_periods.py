@@ -148,9 +148,7 @@ def test_period_dummies_get_no_error_and_slopes_keep_theirs(name):
     with pytest.warns(
         tsb.BootstrapWarning, match=r"no standard errors for Intercept, C"
     ):
-        boot = fit.bootstrap(
-            "cbb", refit="linear" if name == "quantreg" else None, **run
-        )
+        boot = fit.bootstrap("cbb", **run)
     assert boot.pvalues.filter(like="C(t)").isna().all() and not boot.n_failed
     hac = np.sqrt(tsb.cov_hac(fit, "bartlett", 1, time="t").loc["x", "x"])
     assert boot.bse["x"] == pytest.approx(hac, rel=0.35)
@@ -165,9 +163,9 @@ def test_a_full_quantile_refit_beside_period_dummies_warns():
     # With an odd number of units each period has a row at its median, so a density.
     fit = smf.quantreg("y ~ x + C(t)", simulated(15, 40)).fit()
     with pytest.warns(tsb.BootstrapWarning, match="too small. Use refit='linear'"):
-        boot = fit.bootstrap("cbb", time="t", reps=199, rng=0)
+        boot = fit.bootstrap("cbb", time="t", reps=199, rng=0, refit="full")
     assert "partialled effects again" in " ".join(str(boot.summary()).split())
-    fit.bootstrap(time="t", reps=99, rng=0, refit="linear")
+    assert fit.bootstrap("cbb", time="t", reps=99, rng=0).refit == "linear"
 
 
 @pytest.mark.filterwarnings("ignore:The scores are very")  # 20 periods tell little
