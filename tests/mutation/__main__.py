@@ -24,7 +24,9 @@ from tests.mutation.changes import PACKAGE, all_changes
 ROOT = Path(__file__).parents[2]
 # These compare with the package's own earlier output, so they run last and count apart.
 RECORDS = ("tests/released/", "tests/test_manual.py", "tests/results/files/test_saved")
-LONGEST = 400  # seconds, beyond which a change has made a loop endless
+PROCESSES = tuple(f"tests/engine/test_{x}" for x in ("dask", "process", "workers"))
+MOST_TESTS = 80  # of the nearest folder, of the others, and of the records
+LONGEST = 180  # seconds, beyond which a change has made a loop endless
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
@@ -41,25 +43,36 @@ def pytest(folder, *arguments, timeout=None):
 
 
 def trace(folder, jobs):
-    """Run the whole suite, and return which tests reach each line."""
+    """Run the whole suite, and record which tests reach each line."""
     run = pytest(folder, f"-n{jobs}", f"--cov={PACKAGE}", "--cov-context=test")
     if run.returncode:
         sys.exit(f"The tests must pass before anything is planted.\n{run.stdout}")
-    data = coverage.CoverageData(str(folder / ".coverage"))
-    data.read()
-    return data
 
 
-def matching_tests(contexts, change):
-    """Return the tests to try, as groups from the nearest to the changed file on."""
-    names = {re.split(r"[\[|]", context)[0] for context in contexts}
+def matching_tests(data, base, change):
+    """List tests that reach the changed line, from the nearest to its file on."""
+    contexts = data.contexts_by_lineno(str(base / change.file)).get(change.line, [])
     home = f"tests/{change.file.split('/')[1]}"
-    if "" in names:  # the line also runs on import, for any test that uses its result
-        names = names - {""} | {home if (ROOT / home).is_dir() else "tests/models"}
-    records = sorted(name for name in names if name.startswith(RECORDS))
-    near = sorted(name for name in names if name.startswith(home))
-    far = sorted(names.difference(records, near))
-    return [("caught", near), ("caught", far), ("caught by a record", records)]
+    if (
+        "" in contexts
+    ):  # the line also runs on import, for any test that uses its result
+        contexts += [c for c in data.measured_contexts() if c.startswith(home)]
+    names = {context.rpartition("|")[0] for context in contexts if context}
+    names = {name for name in names if not name.startswith(PROCESSES)}
+    records = {name for name in names if name.startswith(RECORDS)}
+    near = {name for name in names - records if name.startswith(home)}
+    groups = near, names - records - near, records
+    return [name for group in groups for name in varied(group)]
+
+
+def varied(names):
+    """Choose at most ``MOST_TESTS``, a case of each function before a second of any."""
+    names, seen, turns = sorted(names), Counter(), {}
+    random.Random(0).shuffle(names)
+    for name in names:
+        turns[name] = seen[name.partition("[")[0]]
+        seen[name.partition("[")[0]] += 1
+    return sorted(sorted(names, key=turns.get)[:MOST_TESTS])
 
 
 def first_failure(folder, tests):
@@ -74,22 +87,39 @@ def first_failure(folder, tests):
     return failure and failure[1]
 
 
-def outcome(base, change, contexts):
+def outcome(base, change, tests):
     """Return the verdict on a change, and the test behind it."""
-    if not contexts:
+    if not tests:
         return "never run", ""
     with tempfile.TemporaryDirectory() as scratch:
         folder = copy_of(base, Path(scratch, "copy"))
         lines = (folder / change.file).read_text("utf-8").splitlines()
         lines[change.line - 1] = change.new
         (folder / change.file).write_text("\n".join(lines) + "\n", "utf-8")
-        for verdict, tests in matching_tests(contexts, change):
-            if tests and (failure := first_failure(folder, tests)):
-                return verdict, failure
-    return "missed", ""
+        failure = first_failure(folder, tests)
+    if not failure:
+        return "missed", ""
+    return "caught by a record" if failure.startswith(RECORDS) else "caught", failure
 
 
-def main():
+def plant(base, options):
+    """Try a sample of changes on a copy of the checkout that has been traced."""
+    changes = all_changes(base, options.within, options.without)
+    sample = random.Random(options.seed).sample(changes, options.count)
+    data, counts = coverage.CoverageData(str(base / ".coverage")), Counter()
+    data.read()
+    tests = [matching_tests(data, base, change) for change in sample]
+    with ThreadPoolExecutor(options.jobs) as pool:
+        verdicts = pool.map(outcome, [base] * len(sample), sample, tests)
+        for change, (verdict, test) in zip(sample, verdicts, strict=True):
+            counts[verdict] += 1
+            print(f"{verdict}: {change.file}:{change.line} {test}", flush=True)
+            if verdict != "caught":
+                print(f"  - {change.old.strip()}\n  + {change.new.strip()}")
+    print(f"Of {len(sample)} changes out of {len(changes)}: {dict(counts)}")
+
+
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, required=True)
     parser.add_argument("--count", type=int, default=100)
@@ -99,23 +129,5 @@ def main():
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         base = copy_of(ROOT, Path(scratch, "base"))
-        changes = all_changes(base, options.within, options.without)
-        sample = random.Random(options.seed).sample(changes, options.count)
-        data = trace(base, options.jobs)
-        reached = [
-            data.contexts_by_lineno(str(base / change.file)).get(change.line)
-            for change in sample
-        ]
-        counts = Counter()
-        with ThreadPoolExecutor(options.jobs) as pool:
-            verdicts = pool.map(outcome, [base] * len(sample), sample, reached)
-            for change, (verdict, test) in zip(sample, verdicts, strict=True):
-                counts[verdict] += 1
-                print(f"{verdict}: {change.file}:{change.line} {test}", flush=True)
-                if verdict != "caught":
-                    print(f"  - {change.old.strip()}\n  + {change.new.strip()}")
-    print(f"Of {len(sample)} changes out of {len(changes)}: {dict(counts)}")
-
-
-if __name__ == "__main__":
-    main()
+        trace(base, options.jobs)
+        plant(base, options)
