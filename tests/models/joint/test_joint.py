@@ -183,3 +183,18 @@ def test_workers_tables_and_step_down_p_values():
     test = boot.t_test("a_gdp = 0.5, b_gdp = 0.5")
     assert (test.pvalue_stepdown >= test.pvalue).all()
     assert "b_gdp" in str(tsb.summary_table([boot])) and boot.nobs == 120
+
+
+@pytest.mark.parametrize("freq", ["W", "D", "Y"])
+def test_periods_line_up_with_the_dates_or_years_that_stand_for_them(freq):
+    periods = pd.period_range("1900-01-07", periods=120, freq=freq)
+    labels = (
+        periods.year.rename("year")
+        if freq == "Y"
+        else periods.to_timestamp(how="end").normalize()
+    )
+    first, second = DATA.set_axis(periods), DATA.set_axis(labels)
+    found = replicates(ols(first[:100]), ols(second[10:], "dpi"))
+    quarterly = DATA.set_axis(QUARTERS)
+    expected = replicates(ols(quarterly[:100]), ols(quarterly[10:], "dpi"))
+    np.testing.assert_allclose(found, expected)

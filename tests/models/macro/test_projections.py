@@ -171,3 +171,21 @@ def test_refusals():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_replicates_move_from_the_vars_responses_to_the_estimates():
+    model = adapt(FIT)
+    var, refitter = model._var, model.refitter_on_errors(None)
+    shocks = var.residuals[None, ::-1]
+    refit = LocalProjections(var.paths(shocks)[0].T, 1, 2, 6).fit()
+    truth = var.projections(list(FIT.model.shock_idx), FIT.model.lags, 6, FIT.nobs)
+    errors = refitter.estimate(shocks, None).params[0] - FIT.irfs.ravel()
+    np.testing.assert_allclose(errors, (refit.irfs - truth).ravel(), atol=1e-9)
+
+
+@pytest.mark.parametrize("meat", [gram, lambda rows: gram(rows.cumsum(axis=-2))])
+def test_variances_alone_are_the_diagonal_under_any_meat(meat):
+    model = adapt(FIT)
+    refitter, shocks = model.refitter_on_errors(None), model._var.residuals[None, ::-1]
+    expected = np.diag(meat(model.estimate(shocks, True)[1][0].T))
+    np.testing.assert_allclose(refitter.marginal(shocks, meat).cov[0], expected)

@@ -272,3 +272,18 @@ def test_an_error_that_is_unknown_is_not_taken_for_zero(tmp_path):
         with pytest.warns(tsb.BootstrapWarning, match="partialled out. Their errors"):
             results.transform(lambda p: p["x"] + p["event"])
     assert "(0.0000)" not in str(tsb.summary_table(boot))
+
+
+@pytest.mark.parametrize("method", ["mbb", "tbb"])
+def test_copies_of_one_series_are_recentred_as_it_is(method):
+    endog, exog = regression_data(60)
+    instruments = np.column_stack([exog, exog[:, 1] ** 2])
+
+    def run(copies, **time):
+        rows = np.tile(range(60), copies)
+        fit = gmm.IV2SLS(endog[rows], exog[rows], instruments[rows]).fit()
+        return fit.bootstrap(method, block_length=10, reps=39, rng=0, **time)
+
+    panel, series = run(3, time=np.tile(range(60), 3)), run(1)
+    np.testing.assert_allclose(panel.replicates, series.replicates, atol=1e-9)
+    np.testing.assert_allclose(panel.conf_int(0.2), series.conf_int(0.2), atol=1e-8)
