@@ -188,3 +188,11 @@ def test_dynamic_models_give_intervals_near_the_normal_ones(make):
     boot = make(ar1(np.random.default_rng(0), 0.5, 200)).bootstrap("fmb", **RUN)
     inverted, normal = (np.asarray(boot.conf_int(0.2, r)) for r in ("t", "normal"))
     assert (np.abs(inverted - normal) <= 0.4 * np.ptp(normal, axis=1)[:, None]).all()
+
+
+@pytest.mark.parametrize("alternative", ["greater", "less"])
+def test_a_family_of_one_has_the_plain_one_sided_bound(alternative):
+    boot = ols_fit(columns=0).bootstrap("fmb", bandwidth=2, **RUN)
+    plain = boot.conf_int(0.1, "t", alternative)
+    whole = boot.conf_int(0.1, "t", alternative, simultaneous=True)
+    np.testing.assert_allclose(whole, plain)
