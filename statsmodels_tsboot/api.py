@@ -1,12 +1,12 @@
 """The functions that take a fitted model."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .common.errors import warn
+from .common.errors import issue, warn
 from .common.options import switch
 from .engine.settings import Settings, check_refit
 from .inference.intervals import interval_name
@@ -15,9 +15,9 @@ from .methods import make_method
 from .methods.base import Method
 from .models import adapt, adapt_jointly
 from .models.base import Estimator
-from .models.equations.base import Equations
+from .models.diagnostics.findings import all_cautions
+from .models.equations.base import equations_of
 from .models.fits import is_statsmodels
-from .models.optimum import warn_of_few_rows
 from .numerics.linalg import sandwich
 from .results.absorbed import with_absorbed
 from .results.bootstrap_results import BootstrapResults
@@ -254,9 +254,9 @@ def cov_hac(
     """
     estimator = HAC(kernel, "andrews" if bandwidth is None else bandwidth, prewhite)
     use_correction = switch(use_correction, "use_correction")
-    model = cast(Equations, adapt(fit, time, absorbs=False))
-    warn_of_few_rows(model)
-    model.diagnose()
+    model = equations_of(adapt(fit, time, absorbs=False))
+    assert model is not None  # every adapter has them
+    issue(all_cautions(model))
     if prewhite and model.origin.rows:
         _check_prewhitening(model.scores)
     meat, used = estimator.estimate(model.scores, model.natural_directions())

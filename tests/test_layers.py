@@ -51,7 +51,7 @@ def test_imports_run_downwards(layer):
 # What methods and the engine may know of models: contracts, and no model family.
 CONTRACTS = {
     "base", "weighting", "series_refits", "checks", "dynamic.base", "equations.base",
-    "nulls.base", "equations.system",
+    "nulls.base", "equations.system", "equations.residuals", "equations.linearised",
 }  # fmt: skip
 
 

@@ -84,6 +84,32 @@ def year_dummies(rng, nobs):
     return slope_of(gaussian_ar(rng, 0.6, nobs), dummies[:, 1:])
 
 
+def year_dummies_beside_a_regressor(rng, nobs):
+    """The same beside a persistent regressor."""
+    dummies = np.eye(nobs // 12)[np.arange(nobs) // 12]
+    regressors = np.column_stack([dummies[:, 1:], gaussian_ar(rng, 0.9, nobs)])
+    return slope_of(gaussian_ar(rng, 0.6, nobs), regressors)
+
+
+def event_in_a_crisis(rng, nobs, rows):
+    """A dummy for some rows that are three times as noisy as the others."""
+    event = (np.arange(nobs) - int(0.8 * nobs)) // rows == 0
+    return slope_of(rng.standard_normal(nobs) * (1 + 2 * event), event * 1.0)
+
+
+def fractional_noise(rng, nobs, d):
+    """Draw an ARFIMA(0, d, 0) of unit variance, by circulant embedding."""
+    lags = np.arange(1, nobs + 1)
+    correlations = np.append(1, np.cumprod((lags - 1 + d) / (lags - d)))
+    spectrum = np.fft.rfft(np.append(correlations, correlations[-2:0:-1])).real
+    waves = np.sqrt(spectrum) * np.fft.rfft(rng.standard_normal(2 * nobs))
+    return np.fft.irfft(waves)[:nobs]
+
+
+def long_memory(rng, nobs, d):
+    return mean_of(fractional_noise(rng, nobs, d))
+
+
 def high_leverage(rng, nobs):
     """A lognormal regressor, with errors that grow with it."""
     regressor = np.exp(gaussian_ar(rng, 0.5, nobs))
@@ -117,6 +143,10 @@ APPLIED = {
     "Mean, slow component 0.98, size 0.3": (slow_component, 500, 0.98, 0.3, False),
     "Trend, slow component 0.95, size 0.3": (slow_component, 200, 0.95, 0.3, True),
     "A dummy for each year": (year_dummies, 120),
+    "The same beside a regressor of 0.9": (year_dummies_beside_a_regressor, 120),
+    "Event of 10 rows in a crisis": (event_in_a_crisis, 200, 10),
+    "Mean, long memory 0.2": (long_memory, 2000, 0.2),
+    "Mean, long memory 0.35": (long_memory, 2000, 0.35),
     "High leverage": (high_leverage, 150),
 }  # fmt: skip
 

@@ -16,16 +16,20 @@ from real_series import SERIES
 from statsmodels.tsa.api import AutoReg
 
 from statsmodels_tsboot.models import adapt
+from statsmodels_tsboot.models.diagnostics.findings import all_cautions
 from statsmodels_tsboot.models.diagnostics.volatility import check_orthogonal
 
 PAGE = "evidence/warnings.md"
+KINDS = ("unit root", "long memory", "weak instruments", "volatility", "unseen rows")
 PHRASES = {"root": "root", "weak": "instruments are weak", "GARCH": "GARCH"}
 
 
 def warned(fit):
     """Mark each kind of warning; a fit that is refused has none to count."""
     try:
-        messages = " ".join(adapt(fit).diagnose())
+        messages = " ".join(
+            found.text for found in all_cautions(adapt(fit)) if found.kind in KINDS
+        )
     except ValueError:
         return {"refused": 1}
     found = {f"{kind} warning": text in messages for kind, text in PHRASES.items()}

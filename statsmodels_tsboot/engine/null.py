@@ -36,7 +36,8 @@ def null_run(
     run: object, matrix: Array, values: Array, studentize: bool
 ) -> Run | NullRun:
     """Return the replicates under ``matrix @ params = values``, from the same seed."""
-    if not isinstance(run, Run) or not run.plan.model.can_impose_null:
+    model = run.plan.model.under_null(matrix, values) if isinstance(run, Run) else None
+    if not isinstance(run, Run) or model is None:
         raise UnsupportedError(
             "impose_null needs a least-squares regression or a VAR, with its data. "
             "Other models, panels, joint fits, and results that were loaded or "
@@ -45,7 +46,6 @@ def null_run(
     plan = run.plan
     if not plan.uses_residuals:
         return run  # rows shifted to obey the null give the very same errors
-    model = plan.model.under_null(matrix, values)
     settings = replace(run.settings, progress=False)
     return NullRun(
         run, Run(plan.method.plan(model, plan.refit), settings, studentize, whole=True)

@@ -38,6 +38,7 @@ class Run:
         self.plan, self.settings, width = plan, settings, len(plan.model.params)
         is_wide = width > _FEW_PARAMETERS and settings.reps * width**2 > _KEPT_ENTRIES
         self._is_wide = is_wide and not whole
+        studentize &= plan.has_pivot
         self.batch = self._simulate(studentize and plan.can_studentize, self._is_wide)
         fallback = plan.fallback() if self._fails_often() else None
         if fallback is not None:
@@ -105,7 +106,21 @@ class Run:
         """The same for one parameter at a time: replicates may have only variances."""
         return self._pivots(marginal=True) if self._is_wide else self.pivots
 
+    @cached_property
+    def further(self) -> "Run | None":
+        """The run of the plan's further bootstrap, if it has one."""
+        if self.plan.further is None:
+            return None
+        self.plan.model.restore()
+        return Run(self.plan.further, self.settings, True, whole=not self._is_wide)
+
     def _pivots(self, marginal: bool) -> tuple[Pivot, ...]:
+        own = self._own_pivots(marginal) if self.plan.has_pivot else ()
+        if self.further is None:
+            return own
+        return own + (self.further.marginal_pivots if marginal else self.further.pivots)
+
+    def _own_pivots(self, marginal: bool) -> tuple[Pivot, ...]:
         self.plan.check_studentized()
         self.plan.model.restore()
         batch = self.batch

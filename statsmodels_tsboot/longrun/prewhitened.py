@@ -4,8 +4,10 @@ It follows Andrews and Monahan (1992), in coordinates where each series has unit
 covariance, so that it commutes with any linear change of the columns.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
-from scipy import fft
+from scipy import fft, linalg
 
 from ..common.arrays import Array
 from ..numerics.linalg import gram, sandwich, symmetric_roots
@@ -26,6 +28,23 @@ def prewhitened_sum(series: Array, bandwidth: float | None = None) -> Array:
     if not is_finite.all():
         finite = prewhitened_sum(np.where(is_finite, series, 0.0), bandwidth)
         return np.where(is_finite, finite, np.nan)
+    residuals, colour, rank = _prewhitened(series)
+    bandwidths = (
+        _bandwidths(residuals, rank) if bandwidth is None else np.array(bandwidth)
+    )
+    return sandwich(colour, quadratic_spectral_sum(residuals, bandwidths))
+
+
+def prewhitened_groups(groups: Sequence[Array], bandwidth: float) -> Array:
+    """Return ``prewhitened_sum`` of series side by side, each with its own filter."""
+    residuals, colours, _ = zip(*map(_prewhitened, groups), strict=True)
+    rows = np.vstack(residuals) if residuals[1:] else residuals[0]
+    meat = quadratic_spectral_sum(rows, np.array(bandwidth))
+    return sandwich(linalg.block_diag(*colours), meat)
+
+
+def _prewhitened(series: Array) -> tuple[Array, Array, Array]:
+    """Return a VAR(1)'s residuals, columns by time, their map back, and their rank."""
     root, inverse_root = symmetric_roots(gram(series), _SMALLEST)
     rows = inverse_root @ np.swapaxes(series, -1, -2)
     past, present = rows[..., :-1], rows[..., 1:]
@@ -37,20 +56,7 @@ def prewhitened_sum(series: Array, bandwidth: float | None = None) -> Array:
         part = np.s_[..., first : first + _LONG]
         residuals[part] -= transition @ past[part]
     rank = np.maximum(np.einsum("...ij,...ji->...", inverse_root, root).round(), 1)
-    bandwidths = (
-        _bandwidths(residuals, rank) if bandwidth is None else np.array(bandwidth)
-    )
-    return sandwich(colour, quadratic_spectral_sum(residuals, bandwidths))
-
-
-def persistence_axes(series: Array) -> Array:
-    """Turn a series into uncorrelated columns, from the least to the most persistent.
-
-    They do not depend on the units, origin or order of a model's regressors.
-    """
-    white = series @ symmetric_roots(gram(series), _SMALLEST)[1].T
-    lagged = white[1:].T @ white[:-1]
-    return white @ np.linalg.eigh(lagged + lagged.T)[1]
+    return residuals, colour, rank
 
 
 def _bandwidths(rows: Array, rank: Array) -> Array:

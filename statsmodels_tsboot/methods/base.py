@@ -65,6 +65,11 @@ class Plan(ABC):
         Whether standard errors are scaled to agree with the 95% intervals.
     borrows_errors : bool
         Whether rows that a parameter has fitted get their errors from other rows.
+    further : Plan or None
+        Another bootstrap, whose pivots a test must pass too. It runs when they are
+        first needed, which for forecasts and responses is never.
+    has_pivot : bool
+        Whether the plan's own replicates give one as well.
     notes : tuple of str
         Sentences for the summary.
     results_kind : str
@@ -78,6 +83,8 @@ class Plan(ABC):
     uses_residuals = False
     scales_errors = False
     borrows_errors = False
+    further: "Plan | None" = None
+    has_pivot = True
     notes: tuple[str, ...] = ()
     results_kind = "BootstrapResults"
 
@@ -118,6 +125,10 @@ class Plan(ABC):
                 "error of its own, or a replicate is a single block. Use "
                 "interval='symmetric', 'basic' or 'percentile', or shorter blocks."
             )
+
+    def causes(self) -> list[str]:
+        """Name, for each parameter, what would make its error exceed a HAC one."""
+        return []
 
     def fallback(self) -> "Plan | None":
         """Return a plan to run instead if too many of this one's replicates fail."""

@@ -22,7 +22,6 @@ from .agreement import OtherEquationsError
 from .base import Estimator
 from .checks import check_fit
 from .custom import from_registered
-from .equations.single_index import IndexModel
 from .fits import is_statsmodels, unwrap
 from .joint.aligning import stack
 from .macro.projections import ProjectionsAdapter
@@ -30,7 +29,6 @@ from .macro.svar import SVARAdapter
 from .macro.vecm import VECMAdapter
 from .mle import glm, multi_index
 from .mle.generic import Hurdle, from_likelihood
-from .optimum import check_regressors
 from .rank import CollinearError, check_rank
 from .regression.glsar import from_glsar
 from .regression.least_squares import from_regression
@@ -141,14 +139,12 @@ def read_fit(fit: Any, time: Any = None) -> DatedFit:
         for ancestor in type(fit).__mro__:
             if ancestor.__name__ in _SYSTEMS and is_statsmodels(fit):
                 return read_dated(fit, time, _SYSTEMS[ancestor.__name__])
-        fit, notes = well_scaled(fit)
+        fit, cautions = well_scaled(fit)
         with _first_cause(fit):
             check_fit(fit)
         dated = read_dated(fit, time, _reduce)
     estimator = dated.estimator
-    if not isinstance(estimator, IndexModel):  # which checks its own design
-        notes += check_regressors(fit.model)
-    estimator.notes = (*notes, *estimator.notes)
+    estimator.cautions = (*cautions, *estimator.cautions)
     estimator.origin = replace(estimator.origin, title=kind or estimator.origin.title)
     return dated
 

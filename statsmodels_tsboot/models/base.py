@@ -1,14 +1,16 @@
 """The contract between a fitted model and the methods that resample it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.batch import Batch
-from ..common.errors import UnsupportedError
+from ..common.errors import Caution, Cautions, UnsupportedError
 from ..common.labels import Labels
 from ..common.pinning import Pin
 from .series_refits import SeriesRefitter
@@ -16,6 +18,8 @@ from .weighting import Draw, Weighting
 
 # "full", "one-step", "linear", or a number of Newton steps.
 Refit: TypeAlias = str | int
+# The ways to see an estimator as a function of series: of its "errors", or its "data".
+SeriesRefits: TypeAlias = Mapping[str, Callable[[Refit | None], SeriesRefitter]]
 
 
 @dataclass(frozen=True)
@@ -73,23 +77,6 @@ class FitInfo:
     def own_rows(self, values: Any) -> Any:
         """Of a value for each period of the data, keep those of the ``nobs`` rows."""
         return values[: len(values) - self.leads][-self.nobs :]
-
-
-class FewRowsNote(str):
-    """A warning that a parameter rests on few rows, for methods that miss that.
-
-    Attributes
-    ----------
-    is_single : bool
-        Whether it is one row, and so whatever the order of the rows.
-    """
-
-    is_single: bool
-
-    def __new__(cls, message: str, is_single: bool = True) -> "FewRowsNote":
-        note = super().__new__(cls, message)
-        note.is_single = is_single
-        return note
 
 
 class Refitter(ABC):
@@ -150,6 +137,10 @@ class WrappedRefitter(Refitter):
         self._inner, self.cost = inner, inner.cost
         self.can_studentize = inner.can_studentize
 
+    @abstractmethod
+    def marginal(self, draw: Draw) -> Batch:
+        """Call the inner refitter's, which may be far cheaper than the default."""
+
     def centre(self) -> Array:
         return self._inner.centre()
 
@@ -178,16 +169,13 @@ class Estimator(ABC):
         The original estimates, flat.
     notes : tuple of str
         Sentences for the summary, on how the model was treated.
+    cautions : tuple of Caution
+        What was found amiss in reading the fit. ``diagnose`` checks the data.
+    members : mapping
+        The estimators that this one is made of, by name, or under "" if it is one.
+        Their notes and cautions are this one's too.
     has_scores : bool
         Whether ``influence`` exists, as the wild methods need.
-    has_equations : bool
-        Whether the scores can be evaluated anywhere, as ``EquationSystem`` describes.
-    is_dynamic : bool
-        Whether the model explains series by their past, as ``DynamicModel`` describes.
-    refits_on_errors, refits_on_data : bool
-        Which series it can be refitted on, as the methods that generate them need.
-    can_impose_null : bool
-        Whether ``under_null`` exists.
     has_shocks : bool
         Whether it is fitted for its responses to orthogonal or structural shocks.
     estimates_innovation_cov : bool
@@ -199,12 +187,9 @@ class Estimator(ABC):
     origin: FitInfo
     params: Array
     notes: tuple[str, ...] = ()
+    cautions: Cautions = ()
+    members: Mapping[str, "Estimator"] = MappingProxyType({})
     has_scores = False
-    has_equations = False
-    is_dynamic = False
-    can_impose_null = False
-    refits_on_errors = False
-    refits_on_data = False
     _pin: Pin | None = None
     has_shocks = False
     estimates_innovation_cov = False
@@ -220,12 +205,13 @@ class Estimator(ABC):
         """The estimator without any null that ``under_null`` imposed."""
         return self
 
-    def under_null(self, matrix: Array, values: Array) -> "Estimator":
+    def under_null(self, matrix: Array, values: Array) -> "Estimator | None":
         """Return the model as it would be if ``matrix @ params = values`` were true.
 
         Its estimate and residuals are the restricted ones; refits stay unrestricted.
+        A model that cannot impose a null returns None.
         """
-        raise NotImplementedError
+        return None
 
     @abstractmethod
     def pilot_series(self) -> Array:
@@ -243,21 +229,13 @@ class Estimator(ABC):
         """Return each row's share of the estimation error: rows by parameters."""
         raise NotImplementedError
 
-    def diagnose(self) -> tuple[str, ...]:
-        """Warn of anything that makes a bootstrap unreliable; return the warnings."""
+    def diagnose(self) -> Cautions:
+        """Check the data for anything that makes a bootstrap unreliable."""
         return ()
 
-    def diagnose_profile(self) -> tuple[str, ...]:
-        """Do ``diagnose`` for a test that holds however weak the identification is."""
-        return self.diagnose()
-
-    def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
-        """See the estimator as a function of its errors or innovations."""
-        raise NotImplementedError
-
-    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
-        """See the estimator as a function of all the series that it was fitted to."""
-        raise NotImplementedError
+    def series_refits(self) -> SeriesRefits:
+        """Return the ways in which the estimator can be refitted on new series."""
+        return {}
 
     def fingerprint(self) -> Array:
         """Evaluate the user's code and data once, so that a change to them shows."""
@@ -280,3 +258,38 @@ class Estimator(ABC):
     def flag(self, params: Array) -> dict[str, Array]:
         """Mark replicates that are kept but odd, such as explosive ones."""
         return {}
+
+
+def notes_of(model: Estimator) -> tuple[str, ...]:
+    """Return an estimator's notes, and then its members'."""
+    owners: dict[str, list[str]] = {}
+    for name, member in model.members.items():
+        for note in notes_of(member):
+            owners.setdefault(note, []).append(name)
+    return (*model.notes, *(_signed(note, names) for note, names in owners.items()))
+
+
+def cautions_of(model: Estimator) -> Cautions:
+    """Return what was found amiss in reading an estimator, or any of its members."""
+    found = {name: cautions_of(member) for name, member in model.members.items()}
+    return model.cautions + by_member(found)
+
+
+def by_member(found: Mapping[str, Cautions]) -> Cautions:
+    """Say whose each caution is, and list once those that members share."""
+    owners: dict[Caution, list[str]] = {}
+    for name, cautions in found.items():
+        for own in cautions:
+            owners.setdefault(own, []).append(name)
+    return tuple(
+        Caution(
+            own.kind,
+            _signed(own.text, names),
+            tuple(f"{n}_{p}" if n else p for n in names for p in own.parameters),
+        )
+        for own, names in owners.items()
+    )
+
+
+def _signed(text: str, names: list[str]) -> str:
+    return f"{', '.join(names)}: {text}" if any(names) else text

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import MIN_ROWS, Array
-from ..common.errors import UnsupportedError, warn
+from ..common.errors import Cautions, UnsupportedError, caution
 from .base import FitInfo
 from .remedies import STOPPED, held_fit, remedy
 
@@ -128,25 +128,27 @@ def check_size(nobs: int, width: int) -> None:
         )
 
 
-def check_root(scores: Array, origin: FitInfo) -> None:
+def check_root(scores: Array, origin: FitInfo) -> Cautions:
     """Check that uncentred scores, in standard coordinates, sum to about zero."""
     spread = np.linalg.norm(scores - scores.mean(axis=0)) / np.sqrt(scores.shape[1])
     distance = np.abs(scores.sum(axis=0)).max() / spread
-    if distance > 0.25:
-        warn(
-            f"The scores do not sum to zero: a Newton step moves the estimate by "
-            f"{distance:.2g} standard errors. Either it lies on a boundary of the "
-            "parameter space, where the bootstrap is unreliable, or the optimizer "
-            f"stopped early. {origin.remedy.removeprefix(STOPPED)}"
-        )
+    if not distance > 0.25:
+        return ()
+    return caution(
+        "estimate",
+        f"The scores do not sum to zero: a Newton step moves the estimate by "
+        f"{distance:.2g} standard errors. Either it lies on a boundary of the "
+        "parameter space, where the bootstrap is unreliable, or the optimizer "
+        f"stopped early. {origin.remedy.removeprefix(STOPPED)}",
+    )
 
 
-def warn_of_boundary(names: list[str]) -> str:
-    """Warn that estimates on a boundary are held there; return a summary note."""
-    message = (
+def on_boundary(names: list[str]) -> Cautions:
+    """Say that estimates on a boundary are held there."""
+    return caution(
+        "boundary",
         f"The estimate of {', '.join(names)} is on the boundary of its range, where "
         "the bootstrap is unreliable. It is held fixed in the replicates, so it has "
-        "no standard error; consider the smaller model."
+        "no standard error; consider the smaller model.",
+        names,
     )
-    warn(message)
-    return message

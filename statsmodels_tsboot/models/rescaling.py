@@ -10,7 +10,7 @@ from statsmodels.regression.quantile_regression import QuantReg
 from statsmodels.robust.robust_linear_model import RLM
 
 from ..common.arrays import Array
-from ..common.errors import warn
+from ..common.errors import Cautions, caution
 from ..common.silence import silenced
 from .agreement import imbalance
 from .checks import is_penalised, reports_convergence
@@ -24,10 +24,16 @@ _MODELS = (
 _OUTCOMES = ("scale", "bandwidth", "converged", "mle_retvals")
 # An estimate within this share of a standard error of a root is one.
 _SOLVED = 0.01
+RESCALED = caution(
+    "estimate",
+    "The regressors' scales differ so much that statsmodels missed the optimum. "
+    "These estimates come from a refit in better units; rescale the regressors to "
+    "make both agree.",
+)
 
 
-def well_scaled(fit: Any) -> tuple[Any, tuple[str, ...]]:
-    """Return the fit, or a repaired copy and a note that says so."""
+def well_scaled(fit: Any) -> tuple[Any, Cautions]:
+    """Return the fit, or a repaired copy and a caution that says so."""
     model: Any = getattr(fit, "model", None)
     if type(model) not in _MODELS or model.exog is None or not _is_plain(fit):
         return fit, ()
@@ -59,18 +65,7 @@ def well_scaled(fit: Any) -> tuple[Any, tuple[str, ...]]:
     repaired = copy.copy(fit)
     repaired.params, repaired._cache = params, {}
     vars(repaired).update({n: v for n, v in vars(better).items() if n in _OUTCOMES})
-    return repaired, () if is_solved else (warn_of_rescaling(),)
-
-
-def warn_of_rescaling() -> str:
-    """Warn that the estimates are not statsmodels' own; return a summary note."""
-    message = (
-        "The regressors' scales differ so much that statsmodels missed the optimum. "
-        "These estimates come from a refit in better units; rescale the regressors to "
-        "make both agree."
-    )
-    warn(message)
-    return message
+    return repaired, () if is_solved else RESCALED
 
 
 def _is_plain(fit: Any) -> bool:

@@ -62,13 +62,6 @@ class SeriesRefitter(ABC):
         It is one estimate from all of them pooled. Paths may have any length.
         """
 
-    def leverage(self) -> tuple[Array, Array]:
-        """Return each row's leverage, and the covariance that they hide from White's.
-
-        Only refits on a dynamic model's innovations have them.
-        """
-        raise NotImplementedError
-
     def _pieces(self, paths: Array) -> Array:
         """Cut long paths into pieces as long as ``series``, which fixed terms fit."""
         length = min(paths.shape[1], len(self.series))

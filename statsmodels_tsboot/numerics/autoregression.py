@@ -262,6 +262,14 @@ def _recurse_in_chunks(coefs: Array, states: Array, shocks: Array) -> Array:
     return paths.reshape(shocks.shape)
 
 
+def burn_in(root: float, order: int) -> int:
+    """Return the steps after which a path has all but forgotten where it began."""
+    if root == 0:
+        return 0
+    steps = math.log(0.01) / math.log(min(root, 1 - 1e-9))
+    return min(math.ceil(steps) + order, _LONGEST_BURN_IN)
+
+
 @dataclass(frozen=True)
 class Autoregression:
     """A stationary autoregression of ``series``, rows by columns, about its mean."""
@@ -304,10 +312,7 @@ class Autoregression:
     @property
     def burn_in(self) -> int:
         """The steps after which a path has all but forgotten where it began."""
-        if self.root == 0:
-            return 0
-        steps = math.log(0.01) / math.log(min(self.root, 1 - 1e-9))
-        return min(math.ceil(steps) + self.order, _LONGEST_BURN_IN)
+        return burn_in(self.root, self.order)
 
     def states(self, rows: Array) -> Array:
         """Return the centred lags that precede the residuals numbered ``rows``."""

@@ -73,6 +73,15 @@ def sandwich(bread: Array, meat: Array) -> Array:
     return bread @ meat @ np.swapaxes(bread, -1, -2)
 
 
+def sandwich_stack(bread: Array, meats: Array) -> Array:
+    """Return ``sandwich`` for one bread and a stack of meats."""
+    if bread.size > 144:
+        return sandwich(bread, meats)
+    # For small matrices one large product is much quicker than many.
+    flat = meats.reshape(len(meats), -1) @ np.kron(bread, bread).T
+    return flat.reshape(len(meats), len(bread), len(bread))
+
+
 def sandwich_diagonal(bread: Array, meat: Array) -> Array:
     """Return the diagonal of ``sandwich`` without forming the rest."""
     return np.einsum("...ij,...ij->...i", bread @ meat, bread)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..common.errors import issue
 from ..common.memory import keep_freed_pages
 from ..engine.run import Run
 from ..engine.settings import Settings
@@ -9,7 +10,7 @@ from ..inference.intervals import STUDENTIZED
 from ..methods import check_supported
 from ..methods.base import Method, Plan
 from ..models.base import Estimator, Refit
-from ..models.optimum import warn_of_few_rows
+from ..models.diagnostics.findings import all_cautions
 from .estimates import KINDS
 from .record import Record
 
@@ -38,16 +39,16 @@ def run_plan(
     """Run a plan; what ``requested`` left open is reported as automatic."""
     model = plan.model
     is_profile = interval == "profile" and getattr(plan.method, "omega", "") == "null"
-    warnings = model.diagnose_profile() if is_profile else model.diagnose()
-    if not plan.borrows_errors:
-        warnings = (*warn_of_few_rows(model), *warnings)
+    mended = {"few rows": plan.borrows_errors, "weak instruments": is_profile}
+    cautions = tuple(c for c in all_cautions(model) if not mended.get(c.kind))
+    issue(cautions)
     if interval in STUDENTIZED:
         plan.check_studentized()
     run = Run(plan, settings, studentize=interval is None or interval in STUDENTIZED)
     interval = interval or ("symmetric-t" if run.plan.can_studentize else "symmetric")
     if run.plan.scales_errors and interval != "normal":
         run.error_rule = interval
-    record = Record.of(run, requested, interval, warnings)
+    record = Record.of(run, requested, interval, cautions)
     kind = run.plan.results_kind
     kind = (model.results_kind or kind) if kind == Plan.results_kind else kind
     return KINDS[kind]._of_run(run, record, fit)

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, fields
 
+from ..common.errors import Cautions
 from ..engine.run import Run
 from ..methods.base import Method
-from ..models.base import FewRowsNote, Refit
+from ..models.base import Refit, notes_of
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Record:
     saved_settings : tuple, optional
         ``settings()`` as it was when the results were saved, since the method's
         options may have changed by the time they are opened.
+    cautions : tuple of Caution
+        The warnings about the fit, whose texts are among the ``notes``.
     """
 
     title: str
@@ -34,10 +37,11 @@ class Record:
     counts: dict[str, int]
     notes: tuple[str, ...]
     saved_settings: tuple[tuple[str, str], ...] | None = None
+    cautions: Cautions = ()
 
     @classmethod
     def of(
-        cls, run: Run, requested: Method, interval: str, notes: tuple[str, ...]
+        cls, run: Run, requested: Method, interval: str, cautions: Cautions
     ) -> "Record":
         """Record a run of the ``requested`` method."""
         plan, origin = run.plan, run.plan.model.origin
@@ -47,8 +51,6 @@ class Record:
             if getattr(requested, field.name, None) is None
             and getattr(plan.method, field.name) is not None
         )
-        # Those about a few rows come in ``notes``, if this method needs them.
-        own = [note for note in plan.model.notes if not isinstance(note, FewRowsNote)]
         return cls(
             title=origin.title,
             response=origin.response,
@@ -60,7 +62,8 @@ class Record:
             reps=run.settings.reps,
             seed=run.settings.seed,
             counts=run.counts,
-            notes=(*plan.notes, *own, *notes),
+            notes=(*plan.notes, *notes_of(plan.model), *(c.text for c in cautions)),
+            cautions=cautions,
         )
 
     def settings(self) -> list[tuple[str, str]]:

@@ -7,11 +7,11 @@ import numpy as np
 from scipy import fft, linalg
 
 from ..common.arrays import Array, standardize
-from ..common.errors import warn
+from ..common.errors import Cautions, warn
 from ..common.options import count, listing
 from ..engine.settings import Settings
 from ..methods.base import Method
-from ..models.base import Refit
+from ..models.base import Refit, SeriesRefits
 from ..models.diagnostics.persistence import check_data
 from ..models.series_refits import SeriesRefitter
 from ..results.bootstrap_results import BootstrapResults
@@ -29,7 +29,6 @@ _LEAST_SHARE = 0.5  # of Bartlett's error
 class Autocorrelations(Ratios, HasBartlett):
     """Each column's autocorrelations. A row holds an observation times its lags."""
 
-    refits_on_data = True
     notes = ("The autocorrelation at lag 0 is 1 by definition, and has no error.",)
 
     def __init__(self, sample: Sample, nlags: int) -> None:
@@ -60,8 +59,11 @@ class Autocorrelations(Ratios, HasBartlett):
         used = np.isin(np.arange(len(self.groups)) % self._nlags, lags)
         return standardize(self.scores[:, used])
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         return check_data(standardize(self._series), self.origin.labels.names)
+
+    def series_refits(self) -> SeriesRefits:
+        return {"data": self.refitter_on_data}
 
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return StatisticRefitter(self._series, self._of_series)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array, standardize
 from ..common.batch import Batch
-from ..common.errors import UnsupportedError
+from ..common.errors import Cautions, UnsupportedError
 from ..common.options import choose
 from ..common.streams import Streams
 from ..methods import make_method
@@ -64,7 +64,7 @@ class Columnwise(Estimator):
     def pilot_series(self) -> Array:
         return standardize(np.column_stack(self.columns))
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         return check_data(self.pilot_series(), self.origin.labels.names)
 
     def default_refit(self, weighting: Weighting) -> Refit:

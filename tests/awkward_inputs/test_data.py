@@ -139,9 +139,11 @@ def test_a_dummy_for_one_row_does_not_upset_numerical_derivatives():
 def test_dummy_for_one_row_warns(name):
     row = 40 + np.argmax(zoo.COUNT[40:] > 0)  # a zero count has no finite estimate
     fit = fit_family(name, np.column_stack([X, row == ROWS]), index=MONTHS)
-    with pytest.warns(tsb.BootstrapWarning, match="of c rests on a single row"):
+    # An autoregression's filter spreads the dummy over two of its innovations.
+    rows = "a few adjacent rows" if name == "arima" else "a single row"
+    with pytest.warns(tsb.BootstrapWarning, match=f"of c rests on {rows}"):
         boot = tsb.bootstrap(fit, "dwb", rng=0)
-    assert "single row" in " ".join(str(boot.summary()).split())
+    assert rows in " ".join(str(boot.summary()).split())
 
 
 @pytest.mark.parametrize("columns", [[0, 1, 2], [("a", 1), ("a", 2), ("b", 1)]])

@@ -12,6 +12,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import statsmodels_tsboot as tsb
 from tests.models.moment_zoo import (
+    MAY_BE_WEAK,
     exponential_data,
     exponential_fit,
     exponential_mean,
@@ -25,6 +26,8 @@ from tests.support import (
     macro,
     reference_cases,
 )
+
+pytestmark = MAY_BE_WEAK
 
 CRITERIA = ["el", "et", "cue"]
 FORMULA, INSTRUMENTS = "cons ~ gdp", "gdp_l1 + cons_l1 + cons_l2 + inv_l1"

@@ -1,6 +1,7 @@
 """Moment models that tests share."""
 
 import numpy as np
+import pytest
 from statsmodels.sandbox.regression import gmm
 
 from tests.support import ar1, macro
@@ -24,6 +25,10 @@ def reference_data(case):
 
 def exponential_mean(params, exog):
     return np.exp(exog @ params)
+
+
+# One large regressor gives the exponential's derivative a heavy tail, and a low F.
+MAY_BE_WEAK = pytest.mark.filterwarnings("ignore:The instruments are weak")
 
 
 def exponential_data(nobs=150, seed=0):

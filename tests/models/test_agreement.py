@@ -239,5 +239,5 @@ def test_glsar_refuses_a_lag_that_is_rho_over_again():
 
 def test_glsar_warns_of_a_rho_that_was_not_iterated():
     with pytest.warns(tsb.BootstrapWarning, match=r"iterative_fit\(maxiter=1000"):
-        adapt(glsar(0, 0.5, 0.8, maxiter=2))
-    adapt(glsar(0, 0.5, 0.8, maxiter=1000))
+        tsb.cov_hac(glsar(0, 0.5, 0.8, maxiter=2))
+    tsb.cov_hac(glsar(0, 0.5, 0.8, maxiter=1000))

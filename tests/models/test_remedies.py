@@ -17,6 +17,7 @@ from statsmodels.tsa import api as tsa
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
+from statsmodels_tsboot.models.dynamic.base import dynamics_of
 from tests.models.zoo import ALL_ROWS, BINARY, COUNT, F, Normal, X, Y
 
 pytestmark = pytest.mark.filterwarnings(
@@ -68,7 +69,7 @@ def test_an_arima_in_levels_at_a_unit_root(name, order):
         message, r"(order=\(.*?\))", fit, lambda **k: tsa.ARIMA(MACRO[name], **k)
     )
     assert model.order[1] == 1
-    assert adapt(model.fit()).is_dynamic
+    assert dynamics_of(adapt(model.fit())) is not None
 
 
 @pytest.mark.parametrize(

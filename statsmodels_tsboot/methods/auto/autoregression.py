@@ -1,124 +1,151 @@
-"""The autoregression of the errors: its order, its bias and its wild paths."""
+"""The autoregression that all columns of an equation's errors share."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy import signal
 
 from ...common.arrays import Array
 from ...common.streams import Streams
 from ...numerics.autoregression import (
-    Autoregression,
-    coefficients,
-    criterion_values,
+    burn_in,
     highest_order,
+    largest_root,
     recurse,
     stationary,
 )
+from ...numerics.linalg import gram
 from ..model_based.processes import CALIBRATION_SEED
 
+# A second correction removes most of what the first leaves; a third is within noise.
 _CORRECTIONS = 2
 _CALIBRATION_ENTRIES = 2**14
 # With this many independent rows' worth for each parameter, the bias is negligible.
 _AMPLE_ROWS = 100
 
+Refit = Callable[[Array], Array]
 
-def choose_order(series: Array, order: int | None, lowest: int = 1) -> int:
-    """Return the order that the AIC prefers, or check the user's."""
-    nobs, width = series.shape
-    if order is None:
-        highest = min(highest_order(nobs, width), math.ceil(math.sqrt(nobs)))
-        values = criterion_values(series, "aic", highest)[lowest:]
-        return lowest + int(values.argmin()) if highest else 0
-    if order > nobs // (2 * width + 1):
-        raise ValueError(
-            f"{nobs} rows can support an order of at most {nobs // (2 * width + 1)}; "
-            f"got {order}. Leave it out to have it chosen from the data."
-        )
-    return order
+
+def autocovariances(series: Array, order: int) -> Array:
+    """Return the Toeplitz matrix of lags 0 to ``order``, pooled over the columns.
+
+    ``series`` is periods by columns, or a stack of such.
+    """
+    width, centred = series.shape[-1], series - series.mean(axis=-2, keepdims=True)
+    flat = centred.reshape(*series.shape[:-2], 1, -1)
+    stop, lags = flat.shape[-1], np.arange(order + 1)
+    sums = [
+        flat[..., j:] @ flat[..., : stop - j].swapaxes(-1, -2) for j in width * lags
+    ]
+    return np.concatenate(sums, axis=-1)[..., 0, np.abs(lags - lags[:, None])]
+
+
+def yule_walker(series: Array, order: int) -> Array:
+    """Return the coefficients, ``order`` by one, of a series or of each in a stack."""
+    covs = autocovariances(series, order)
+    return np.linalg.solve(covs[..., 1:, 1:], covs[..., 1:, :1])
+
+
+def effective_columns(series: Array) -> float:
+    """Return how many independent columns these are worth (Satterthwaite, 1946)."""
+    products = gram(series)
+    return float(np.trace(products) ** 2 / np.sum(products**2))
+
+
+def _log_variances(series: Array, highest: int) -> Array:
+    """Return the logarithm of the prediction error variance of each order."""
+    covs = autocovariances(series, highest)
+    factor = np.linalg.cholesky(covs / covs[0, 0] + 1e-12 * np.eye(highest + 1))
+    return np.asarray(2 * np.log(np.diag(factor)))
+
+
+def aic_order(
+    series: Array, highest: int | None = None, created: Array | float = 0.0
+) -> int:
+    """Minimise the AIC, beyond the likelihood ratios that fitting has ``created``."""
+    nobs = len(series)
+    if highest is None:
+        highest = min(highest_order(nobs), math.ceil(math.sqrt(nobs)))
+    misfit = (
+        nobs * effective_columns(series) * _log_variances(series, highest) + created
+    )
+    values = (misfit + 2 * np.arange(highest + 1))[1:]
+    return 1 + int(values.argmin()) if highest else 0
 
 
 class WildAutoregression:
-    """An autoregression whose innovations keep their dates and get random signs.
+    """An autoregression whose innovations keep their dates and get one sign a date.
 
     Attributes
     ----------
     innovations : ndarray
-        One row for each of the series.
+        Periods by columns.
     burn_in : int
-        The rows that a path runs before the sample starts.
+        The periods that a path runs before the sample starts.
+    memory : float
+        About how many periods a shock lasts: the sum of its responses.
     """
 
     def __init__(self, series: Array, coefs: Array) -> None:
-        fitted = Autoregression(series, coefs)
-        self.coefs, self.order, self.root = coefs, fitted.order, fitted.root
-        self.burn_in = fitted.burn_in
-        # The first rows have no past, so they take their successors' innovations.
-        residuals = fitted.residuals
+        self.coefs, self.order, self.root = coefs, len(coefs), largest_root(coefs)
+        self.burn_in = burn_in(self.root, self.order)
+        self.memory = 1 / max(1 - float(coefs.sum()), 1e-9)
+        self.polynomial = np.append(1.0, -coefs)
+        residuals = signal.lfilter(self.polynomial, 1.0, series, axis=0)[self.order :]
+        residuals -= residuals.mean(axis=0)
+        # The first periods have no past, so they take their successors' innovations.
         self.innovations = np.concatenate([residuals[: self.order][::-1], residuals])
 
-    @property
-    def memory(self) -> float:
-        """About how many rows a shock lasts: the sum of its responses."""
-        width = self.coefs.shape[1]
-        total = np.linalg.eigvals(self.coefs.reshape(-1, width, width).sum(axis=0))
-        return 1 / max(1 - float(total.real.max()), 1e-9)
-
-    def shocks(self, streams: Streams, innovations: Array | None = None) -> Array:
-        """Draw signed innovations for the burn-in, and then for the sample."""
-        pool = self.innovations if innovations is None else innovations
-        rows = pool.take(np.arange(-self.burn_in, len(pool)), axis=0, mode="wrap")
-        return streams.signs(len(rows))[:, :, None] * rows
-
-    def responses(self, length: int) -> Array:
-        """Return one series' responses to a unit innovation, from lag zero."""
-        past = np.zeros((1, len(self.coefs)))
-        return recurse(self.coefs, past, np.eye(length, 1)[None])[0, :, 0]
+    def shocks(self, signs: Array, innovations: Array) -> Array:
+        """Sign the innovations of the burn-in, which wrap round, and of the sample."""
+        periods = np.arange(-self.burn_in, len(innovations))
+        return signs[:, :, None] * innovations.take(periods, axis=0, mode="wrap")
 
     def paths(self, shocks: Array) -> Array:
-        """Run the recursion, and drop the burn-in."""
-        past = np.zeros((len(shocks), len(self.coefs)))
-        return recurse(self.coefs, past, shocks)[:, self.burn_in :]
+        """Run the recursion on replicates by periods by columns; drop the burn-in."""
+        if shocks.shape[2] > 1:
+            paths = signal.lfilter([1.0], self.polynomial, shocks, axis=1)
+        else:
+            paths = recurse(self.coefs, np.zeros((len(shocks), self.order)), shocks)
+        return np.asarray(paths[:, self.burn_in :])
+
+    def trial_paths(self) -> Array:
+        """Draw paths that are the same in every run, to measure what fitting does."""
+        nobs, size = len(self.innovations), self.innovations.size
+        reps = np.clip(_CALIBRATION_ENTRIES // size, 16 if size < 2**15 else 4, 128)
+        signs = Streams(CALIBRATION_SEED, 0, reps, nobs).signs(self.burn_in + nobs)
+        return self.paths(self.shocks(signs, self.innovations))
 
 
-def without_bias(
-    series: Array, order: int, residuals_of: Callable[[Array], Array], width: int
+def bias_corrected(
+    series: Array, order: int, residuals_of: Refit, width: int
 ) -> WildAutoregression:
     """Seek the autoregression whose residuals, after a refit, look like the sample's.
 
     Fitting ``width`` parameters takes much of the persistence out of the residuals,
     the more so the more persistent the regressors are.
     """
-    nobs, fitted = len(series), coefficients(series, order)
+    nobs, fitted = len(series), yule_walker(series, order)
     process = WildAutoregression(series, fitted)
     if order == 0 or nobs * (1 - process.root) > _AMPLE_ROWS * (width + 1):
         return process
-    reps = _calibration_size(nobs)
     ceiling = max(process.root, 1 - 1 / nobs)
     for _ in range(_CORRECTIONS):
-        shocks = process.shocks(Streams(CALIBRATION_SEED, 0, reps, nobs))
-        residuals = residuals_of(process.paths(shocks))
-        excess = coefficients(residuals, order).mean(axis=0) - fitted
-        coefs = stationary(process.coefs - excess, ceiling)
+        found = yule_walker(residuals_of(process.trial_paths()), order).mean(axis=0)
+        coefs = stationary(process.coefs - (found - fitted), ceiling)
         process = WildAutoregression(series, coefs)
     return process
 
 
-def order_beyond_fit(
-    series: Array, order: int, residuals_of: Callable[[Array], Array], width: int
-) -> int:
+def order_beyond_fit(series: Array, order: int, residuals_of: Refit, width: int) -> int:
     """Choose again, up to ``order``, less the autocorrelation that fitting creates.
 
     A dummy for each year makes the months of a year offset one another. An
     autoregression that copied that would find too little variance in a year's mean.
     """
-    nobs, process = len(series), without_bias(series, 1, residuals_of, width)
-    streams = Streams(CALIBRATION_SEED, 0, _calibration_size(nobs), nobs)
-    pooled = residuals_of(process.paths(process.shocks(streams))).reshape(-1, 1)
-    penalties = 2 * np.arange(order + 1)
-    created = (criterion_values(pooled, "aic", order) - penalties) * nobs / len(pooled)
-    return 1 + int((criterion_values(series, "aic", order) - created)[1:].argmin())
-
-
-def _calibration_size(nobs: int) -> int:
-    return int(np.clip(_CALIBRATION_ENTRIES // nobs, 16 if nobs < 2**15 else 4, 128))
+    paths = residuals_of(bias_corrected(series, 1, residuals_of, width).trial_paths())
+    logs = _log_variances(np.hstack(list(paths)), order)
+    created = len(series) * effective_columns(series) * np.maximum(logs[1] - logs, 0.0)
+    # That likelihood ratio is noncentral, with a standard deviation of twice its root.
+    return aic_order(series, order, created + 4 * np.sqrt(created))

@@ -1,5 +1,6 @@
 """The bootstraps of ``auto`` in one run: a test rejects only if all of them do."""
 
+import copy
 from dataclasses import replace
 
 import numpy as np
@@ -10,15 +11,6 @@ from ...common.streams import Streams
 from ..base import Method, Plan
 
 _SECOND, _SECOND_COV = "second replicates", "second covariances"
-BLOCKS = "fits to circular blocks of rows"
-
-
-def describe(first: str, second: str) -> str:
-    """Say, for the summary, what two bootstraps are and how they are combined."""
-    return (
-        f"The replicates are {first}. A second bootstrap makes {second}. Studentized "
-        "intervals are the wider of the two, so a test rejects only if both do."
-    )
 
 
 class IntersectionPlan(Plan):
@@ -38,17 +30,17 @@ class IntersectionPlan(Plan):
         method: Method,
         first: Plan,
         second: Plan | None,
-        note: str,
+        notes: tuple[str, ...],
         nominal: Array | None = None,
         n_blocks: float = np.inf,
     ) -> None:
         self.model, self.method, self.refit = first.model, method, first.refit
         self.first, self.second = first, second
-        self._nominal, self._n_blocks, self._note = nominal, n_blocks, note
+        self._nominal, self._n_blocks, self._notes = nominal, n_blocks, notes
         self.can_studentize = first.can_studentize
         self.borrows_errors = first.borrows_errors or (second or first).borrows_errors
         self.uses_residuals = first.uses_residuals or (second or first).uses_residuals
-        self.notes = (note, *first.notes)
+        self.notes = (*notes, *first.notes)
 
     def cost(self, studentize: bool) -> int:
         plans = [self.first, self.second] if studentize else [self.first]
@@ -104,9 +96,15 @@ class IntersectionPlan(Plan):
             pivot, replicate_covs=covs, nominal=self._nominal, n_blocks=self._n_blocks
         )
 
+    def causes(self) -> list[str]:
+        plans = self.first, self.second, self.further
+        return next(filter(None, (plan.causes() for plan in plans if plan)), [])
+
     def fallback(self) -> Plan | None:
         first = self.first.fallback()
         if first is None:
             return None
-        rest = self._note, self._nominal, self._n_blocks
-        return IntersectionPlan(self.method, first, self.second, *rest)
+        plan = copy.copy(self)
+        plan.first, plan.refit = first, first.refit
+        plan.notes = (*self._notes, *first.notes)
+        return plan

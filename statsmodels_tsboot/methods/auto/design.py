@@ -3,47 +3,46 @@
 import numpy as np
 
 from ...common.arrays import Array
-from ...models.equations.base import Equations
 
-_TOLERANCE = 1e-7
+# Far above rounding and numerical derivatives, and far below any series' own noise.
+_TOLERANCE = 1e-4
 _SEARCHED_ROWS = 4000
 
 
 class Design:
-    """The regressors of a model whose scores are regressors times a residual.
+    """The regressors of an equation, as the user wrote them.
 
     Attributes
     ----------
     fixed : ndarray
-        Orthonormal columns that span the constant, trends, seasons and dummies.
-    random : ndarray
-        Orthonormal columns that span what the other regressors add to those.
+        Orthonormal columns that span the calendar's regressors, and those that are
+        mostly zero. Only these can leave a parameter resting on few blocks.
+    is_calendar : bool
+        Whether all are constants, trends, seasons or dummies.
     """
 
-    def __init__(self, model: Equations, design: Array) -> None:
-        sizes = np.linalg.norm(model.basis, axis=1)
-        units = model.basis[sizes > 0] / sizes[sizes > 0, None]
-        columns = design @ np.linalg.pinv(units)  # the user's own, up to their scales
-        is_fixed = np.array([is_deterministic(column) for column in columns.T])
-        self.fixed = orthonormal(columns[:, is_fixed])
-        self._others = columns[:, ~is_fixed]
-        self.is_fixed = bool(is_fixed.all())
+    def __init__(self, exog: Array) -> None:
+        is_calendar = np.array([is_deterministic(column) for column in exog.T])
+        sizes = np.abs(exog[:: -(-len(exog) // _SEARCHED_ROWS)])
+        is_sparse = np.mean(sizes <= _TOLERANCE * sizes.max(axis=0), axis=0) > 0.5
+        self.fixed = orthonormal(exog[:, is_calendar | is_sparse])
+        self._others = exog[:, ~(is_calendar | is_sparse)]
+        self.is_calendar = bool(is_calendar.all())
 
     @property
     def random(self) -> Array:
+        """Orthonormal columns that span what the other regressors add to ``fixed``."""
         others = self._others / np.linalg.norm(self._others, axis=0)
         return orthonormal(others - self.fixed @ (self.fixed.T @ others), 1.0)
 
     def concentration(self, length: int) -> float:
         """Return about one over the number of blocks that a trend or dummy rests on."""
         fixed = self.fixed
-        if not fixed.size or np.ptp(fixed, axis=0).max() < _TOLERANCE / len(fixed):
+        if not fixed.size or np.ptp(fixed, axis=0).max() ** 2 * len(fixed) < _TOLERANCE:
             return 0.0
         blocks = np.pad(fixed, [(0, -len(fixed) % length), (0, 0)])
         blocks = blocks.reshape(-1, length, fixed.shape[1])
-        squares = (blocks @ blocks.transpose(0, 2, 1) @ blocks).reshape(
-            -1, fixed.shape[1]
-        )
+        squares = (blocks @ blocks.swapaxes(1, 2) @ blocks).reshape(-1, fixed.shape[1])
         return float(np.linalg.eigvalsh(fixed.T @ squares[: len(fixed)])[-1])
 
 
@@ -55,19 +54,21 @@ def orthonormal(columns: Array, size: float | None = None) -> Array:
     if not columns.size:
         return columns
     basis, values, _ = np.linalg.svd(columns, full_matrices=False)
-    return basis[:, values > _TOLERANCE * size]
+    return basis[:, values > 1e-7 * size]
 
 
 def is_deterministic(column: Array) -> bool:
-    """Recognise dummies, trends that may break, waves, and columns mostly of zeros."""
+    """Recognise constants, dummies, polynomials that may break, and waves."""
     column = column[:: -(-len(column) // _SEARCHED_ROWS)]
-    tolerance = _TOLERANCE * np.abs(column).max()
+    tolerance = _TOLERANCE * max(np.ptp(column), 0.1 * np.abs(column).max())
     is_extreme = np.minimum(column - column.min(), column.max() - column) <= tolerance
-    if is_extreme.all() or np.mean(np.abs(column) <= tolerance) > 0.5:
+    if is_extreme.all():
         return True
-    if np.mean(np.abs(np.diff(column, 4)) <= tolerance) > 0.7:
+    # A run of zeros is as smooth as a trend, and says nothing of the other rows.
+    is_used = np.abs(column[2:-2]) > tolerance
+    if np.sum(is_used & (np.abs(np.diff(column, 4)) <= tolerance)) > is_used.sum() / 2:
         return True
     # A wave obeys x[t + 1] + x[t - 1] = 2 cos(w) x[t].
     middle, outer = column[1:-1], column[2:] + column[:-2]
-    miss = outer - middle * (middle @ outer) / (middle @ middle)
+    miss = outer - middle * (middle @ outer) / max(middle @ middle, 1e-300)
     return bool(np.abs(miss).max() <= tolerance)

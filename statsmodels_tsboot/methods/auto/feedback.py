@@ -41,11 +41,6 @@ class RegressorDynamics:
     def detrend(self, columns: Array) -> Array:
         return columns - self._terms @ (self._terms.T @ columns)
 
-    def holds_last(self, residuals: Array) -> bool:
-        """Tell whether the regressors all but reveal the last error, as a lag does."""
-        last = self.detrend(residuals[:-1])
-        return bool(np.sum((last @ self.news) ** 2) > 0.98 * last @ last)
-
     def responsive_lags(self, innovations: Array) -> Array:
         """Return the lags of the innovations that move the regressors, strongest first.
 

@@ -1,34 +1,35 @@
-"""Innovations for rows that a parameter has fitted, and so left without a residual."""
+"""Innovations for periods that the fit has left without a residual."""
 
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.streams import Streams
 
-# A row keeps its own innovation unless the fit has taken this share of its variance.
+# A period keeps its own innovation unless the fit has taken this share of its variance.
 _SMALLEST_SHARE = 0.05
 
 
 class BorrowedInnovations:
-    """Makes up for what fitting took from each row, with draws from the other rows.
+    """Makes up for what fitting took from each period, with draws from the others.
 
     Parameters
     ----------
     innovations : ndarray
-        Rows by series.
+        Periods by columns.
     leverage : ndarray
-        The share of each row's variance that the fit absorbs.
+        The share of each period's variance that the fit absorbs.
     shares : ndarray
         The share to borrow, at least the leverage.
     sizes : ndarray, optional
-        Factors for each row's draws.
+        Factors for each period's draws.
 
     Attributes
     ----------
     own : ndarray
         The innovations, scaled to the share that they keep.
     rows : ndarray
-        The rows that borrow.
+        The periods that borrow.
+    lenders : ndarray
+        The periods that lend.
     """
 
     def __init__(
@@ -39,20 +40,20 @@ class BorrowedInnovations:
         sizes: Array | float = 1.0,
     ) -> None:
         shares = np.where(shares > _SMALLEST_SHARE, shares, 0.0)
-        restored = innovations / np.sqrt(np.maximum(1 - leverage, 1e-6))[:, None]
-        self.own = restored * np.sqrt(1 - shares)[:, None]
+        self.whole = innovations / np.sqrt(np.maximum(1 - leverage, 1e-6))[:, None]
+        self.own = self.whole * np.sqrt(1 - shares)[:, None]
         self.rows = np.flatnonzero(shares)
         self._sizes = (np.sqrt(shares) * sizes)[self.rows, None]
-        self._pool = restored[leverage <= max(np.median(leverage), 0.5)]
+        self.lenders = np.flatnonzero(leverage <= max(np.median(leverage), 0.5))
 
-    def add_to(self, shocks: Array, streams: Streams) -> None:
-        """Add the borrowed parts, with random signs; ``shocks`` may start earlier."""
-        if self.rows.size:
-            picks = streams.integers(2 * len(self._pool), len(self.rows))
-            draws = self._pool[picks // 2] * (2 * (picks % 2) - 1)[:, :, None]
-            shocks[:, self.rows + shocks.shape[1] - len(self.own)] += (
-                draws * self._sizes
-            )
+    def add_to(self, shocks: Array, loans: Array) -> None:
+        """Add a loan for each of ``rows``; ``shocks`` may start earlier."""
+        shocks[:, self.rows + shocks.shape[1] - len(self.own)] += loans * self._sizes
+
+
+def signed(pool: Array, picks: Array) -> Array:
+    """Return signed rows of ``pool``, for picks below twice its length."""
+    return np.asarray(pool[picks // 2] * (2 * (picks % 2) - 1)[..., None])
 
 
 def turbulence(residuals: Array, design: Array, leverage: Array) -> Array:

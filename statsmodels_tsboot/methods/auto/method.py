@@ -1,32 +1,40 @@
 """The default method, which chooses its bootstraps from the model's design."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import cast
+from functools import partial
 
 import numpy as np
 
 from ...common.errors import UnsupportedError
 from ...common.options import count
 from ...longrun.block_length import block_length
-from ...longrun.prewhitened import persistence_axes
 from ...models.base import Estimator, Refit
-from ...models.dynamic.base import DynamicModel
-from ...models.equations.base import Equations
+from ...models.dynamic.base import dynamics_of
+from ...models.equations.base import Equations, equations_of
+from ...models.equations.residuals import ResidualForm, completed
+from ...models.equations.system import EquationSystem
 from ...models.weighting import Weighting
-from ...numerics.linalg import sandwich
+from ...numerics.linalg import gram, sandwich
 from ..base import Plan
 from ..blocks.standard import BlockMethod, FixedBlocks
 from ..model_based.shocks import shocks_plan
-from .blocks import RowBlocks
-from .combined import BLOCKS, IntersectionPlan, describe
-from .design import Design
-from .dynamic import dynamic_plan
-from .sieve import ResidualSieve, ScoreSieve, SievePlan
+from .blocks import RowBlocks, prewhitened_cov
+from .combined import IntersectionPlan
+from .dynamic import RegeneratedSeries, can_regenerate
+from .sieve import SievePlan
 
+# Blocks are this share of the root of T long, whatever the data, so that no error
+# depends on what else is in the model. Shorter ones miss persistent scores, and longer
+# ones cost joint tests their power.
+_ROOT_FACTOR = 0.75
 _FEWEST_BLOCKS = 5
-# Refitted blocks reproduce what fitting hides, so they need only a small floor.
-_LIGHT_FLOOR = 0.2
+# Up to this many periods times columns, new errors for a panel take under a second.
+_PANEL_ENTRIES = 2**13
+_BOTH = (
+    "Studentized intervals are the wider of the two, so a test rejects only if both do."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,18 +84,12 @@ class Auto(BlockMethod):
             self._normalise(order=count(self.order, "order", minimum=0))
 
     def _default_length(self, model: Estimator) -> float:
-        if model.has_equations:
-            pilot = persistence_axes(cast(Equations, model).scores)
-        else:
-            pilot = model.pilot_series()
-        # The floor catches dependence that is too weak at each lag to be noticed.
-        length = max(
-            block_length(pilot, self.rule),
-            model.nobs ** (1 / 3),
-            math.sqrt(model.nobs) / 3,
-        )
+        length = _ROOT_FACTOR * math.sqrt(model.nobs)
+        if equations_of(model) is None:  # then blocks are all that there is
+            own = block_length(model.pilot_series(), self.rule)
+            length = max(own, model.nobs ** (1 / 3), math.sqrt(model.nobs) / 3)
         longest = (model.origin.shortest or model.nobs) // _FEWEST_BLOCKS
-        return min(math.ceil(length - 1e-9), longest)
+        return max(min(math.ceil(length - 1e-9), longest), 1)
 
     def weighting(self, model: Estimator) -> Weighting:
         return FixedBlocks(model.nobs, self._length, model.nobs)
@@ -95,49 +97,112 @@ class Auto(BlockMethod):
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
         if model.has_shocks:
             return shocks_plan(self, model, refit)
-        dynamic = cast(DynamicModel, model)
-        if model.is_dynamic and dynamic.has_quick_paths and self.order is None:
-            return dynamic_plan(self, dynamic, refit)
-        if model.has_equations:
-            return self.resolve(model)._plan_equations(cast(Equations, model), refit)
+        equations = equations_of(model)
+        if equations is not None:
+            return self._plan_equations(equations, refit)
         if self.order is not None:
             raise UnsupportedError(
                 f"{model.origin.title} has no residuals for 'auto' to model, so order "
                 "has no use. Leave it out, or use method 'sieve'."
             )
-        method = self.resolve(model)
-        blocks = RowBlocks(model, method, refit)
-        return IntersectionPlan(method, blocks, None, f"The replicates are {BLOCKS}.")
+        blocks = RowBlocks(model, self.resolve(model), refit)
+        note = f"The replicates are {blocks.description}."
+        return IntersectionPlan(blocks.method, blocks, None, (note,))
 
     def _plan_equations(self, model: Equations, refit: Refit | None) -> Plan:
-        length, form = self._length, model.residual_form()
-        sieve: SievePlan
-        if form is None:
-            sieve, is_fixed = ScoreSieve(model, self, length, self.order), False
-        else:
-            design = Design(model, form.design)
-            sieve = ResidualSieve(model, self, length, self.order, form, design)
-            is_fixed = design.is_fixed
-            del design  # as large as the data, and the blocks need the room
-        method = replace(self, order=sieve.process.order)
-        steadying = sandwich(model.basis, sieve.nominal), model.nobs / length
-        fits = f"fits to {sieve.description}"
-        # Only resampled rows give a J test, or a refit that the sieve does not have.
-        needs_blocks = refit not in (None, sieve.refit) or model.needs_resampled_rows
-        if is_fixed and not needs_blocks:
-            note = f"The replicates are {fits}."
-            return IntersectionPlan(method, sieve, None, note, *steadying)
-        if sieve.is_concentrated and not (needs_blocks and refit):
-            refit = "linear"  # a resample could lose the rows of a dummy
-        floor = sieve.hidden * (1.0 if sieve.is_concentrated else _LIGHT_FLOOR)
-        if model.null is not None:  # resampled rows are the unrestricted fit's
-            own = cast(Equations, model.unrestricted).nominal_cov()
-            floor *= np.trace(own) / np.trace(sieve.nominal)
-        blocks = RowBlocks(model, method, refit, floor, prewhiten=True)
-        is_too_short = sieve.is_concentrated or sieve.process.memory > length
-        if is_too_short and not needs_blocks:
-            note = describe(fits, BLOCKS)
-            return IntersectionPlan(method, sieve, blocks, note, *steadying)
-        return IntersectionPlan(
-            method, blocks, sieve, describe(BLOCKS, fits), *steadying
+        method = self.resolve(model)
+        forms = completed(_affordable(model), model.scores, model.basis)
+        length, shortest = method._length, min(len(f.residuals) for f in forms)
+        if self.order is not None and self.order > min(shortest, model.nobs) // 3:
+            raise ValueError(
+                f"{model.nobs} rows can support an order of at most "
+                f"{min(shortest, model.nobs) // 3}; got {self.order}. Leave it out to "
+                "have it chosen from the data."
+            )
+        covariance = prewhitened_cov(model, forms, length)
+        # The autoregression carries what lasts longer, so the sieve takes half blocks.
+        sieve = SievePlan(model, forms, method, math.ceil(length / 2), self.order)
+        orders = {own.process.order for own in sieve.equations}
+        method = replace(method, order=orders.pop() if len(orders) == 1 else None)
+        # Refitted blocks reproduce what fitting hides. Only linear ones need it added.
+        needs = np.repeat(
+            [own.is_concentrated for own in sieve.equations], sieve.widths
         )
+        floor = sandwich(sieve.loadings.T * needs, sieve.hidden)
+        if model.null is not None:  # resampled rows are the unrestricted fit's
+            floor *= _squares(model.null.unrestricted) / _squares(model)
+        covariance += sandwich(model.basis, floor)
+        steadying = sandwich(sieve.to_params, sieve.nominal), model.nobs / length
+
+        blocks = partial(RowBlocks, model, method, floor=floor, covariance=covariance)
+        dynamics = dynamics_of(model)
+        if dynamics is None or not dynamics.has_quick_paths:
+            first, second = _ordered(sieve, blocks, refit)
+            note = f"The replicates are {first.description}."
+            if second is not None:
+                note += f" A second bootstrap makes {second.description}. {_BOTH}"
+            return IntersectionPlan(method, first, second, (note,), *steadying)
+
+        quick = partial(blocks, is_quick=True)
+        first, second = _ordered(sieve, quick, "linear" if refit == "linear" else None)
+        own: RegeneratedSeries | RowBlocks
+        if can_regenerate(dynamics, sieve):
+            own, why = RegeneratedSeries(dynamics, sieve, refit), ""
+        else:
+            own, why = blocks(refit), ", since the residuals are autocorrelated"
+        sources = [plan.description for plan in (first, second) if plan is not None]
+        sources += [own.description] * (not model.is_linear)
+        widest = "; or from ".join(sources)
+        notes = (
+            f"Studentized intervals are the widest that come from {widest}.",
+            f"The replicates are {own.description}{why}. Forecasts use them.",
+        )
+        plan = IntersectionPlan(method, own, None, notes, *steadying)
+        plan.further = IntersectionPlan(method, first, second, (), *steadying)
+        # Only a refit that is not linear knows something that the sieve does not.
+        plan.has_pivot, plan.borrows_errors = not model.is_linear, True
+        return plan
+
+
+def _ordered(
+    sieve: SievePlan, blocks: Callable[[Refit | None], RowBlocks], refit: Refit | None
+) -> tuple[SievePlan | RowBlocks, SievePlan | RowBlocks | None]:
+    """Return the bootstrap that gives the replicates, and the other if it is needed."""
+    equations = sieve.equations
+    # Only resampled rows give a J test, or a refit that the sieve does not have.
+    needs_blocks = refit not in (None, sieve.refit) or sieve.model.needs_resampled_rows
+    if len(equations) == 1 and equations[0].is_calendar and not needs_blocks:
+        return sieve, None
+    is_concentrated = any(own.is_concentrated for own in equations)
+    if is_concentrated and not (needs_blocks and refit):
+        refit = "linear"  # a resample could lose the rows of a dummy
+    rows = blocks(refit)
+    memory = max(own.process.memory for own in equations)
+    is_too_short = is_concentrated or memory > rows.weighting.span
+    return (sieve, rows) if is_too_short and not needs_blocks else (rows, sieve)
+
+
+def _affordable(model: Equations) -> tuple[ResidualForm, ...]:
+    """Leave out a large panel's residuals, unless some parameter rests on few periods.
+
+    Its scores by period then tell as much, at a small part of the cost.
+    """
+    forms = model.residual_forms()
+    return tuple(
+        form
+        for form in forms
+        if form.units is None
+        or model.nobs * min(model.nobs, form.units.max() + 1) <= _PANEL_ENTRIES
+        or _rests_on_few(form, model.nobs)
+    )
+
+
+def _rests_on_few(form: ResidualForm, nobs: int) -> bool:
+    assert form.periods is not None
+    tenths = form.periods * 10 // nobs
+    grams = np.array([gram(form.design[tenths == tenth]) for tenth in range(10)])
+    return bool(np.linalg.eigvalsh(grams)[:, -1].max() > 1 / 3)
+
+
+def _squares(model: EquationSystem) -> float:
+    return sum(float(np.trace(form.nominal_cov())) for form in model.residual_forms())

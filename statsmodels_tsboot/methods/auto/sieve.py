@@ -1,301 +1,197 @@
-"""The sieve of ``auto``: new errors, or new scores, from an autoregression."""
-
-from abc import abstractmethod
+"""The sieve of ``auto``: new errors for each equation, from one set of draws."""
 
 import numpy as np
-from scipy import signal
 
 from ...common.arrays import Array
 from ...common.batch import Batch
-from ...common.memory import check_room
 from ...common.streams import Streams
 from ...models.equations.base import Equations
-from ...models.equations.system import ResidualForm
-from ...numerics.autoregression import criterion_values
-from ...numerics.linalg import gram, invert_scaled, matvec, sandwich, symmetric_roots
+from ...models.equations.residuals import ResidualForm
+from ...numerics.linalg import sandwich, sandwich_diagonal, sandwich_stack
 from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife
-from .autoregression import (
-    WildAutoregression,
-    choose_order,
-    order_beyond_fit,
-    without_bias,
-)
-from .design import Design
-from .feedback import Feedback, persistent_dynamics
-from .few_rows import BorrowedInnovations, turbulence
-from .slow_component import SlowComponent
-from .studentizer import BlockStudentizer, in_parameters
-
-# A parameter rests on few blocks if fitting hides this share of its variance. Without
-# regressors to look at, the share is read off a Hessian, which is noisier.
-_FEW_BLOCKS, _FEW_SCORE_BLOCKS = 0.1, 0.4
-# The hidden variance is that of equally noisy rows. Where no dummy or trend needs it,
-# only this much is added, which leaves the studentizer robust to unequal ones.
-_SPREAD_OUT = 0.25
+from .columns import Columns
+from .design import orthonormal
+from .errors import Draws, ErrorModel, Refit
+from .slow_component import COSINES
+from .studentizer import BlockStudentizer
 
 
 class SievePlan(Plan):
-    """One Newton step on new scores, which for least squares is the exact refit.
+    """One Newton step on new errors, which for least squares is the exact refit.
+
+    The equations' directions lie side by side, K in all.
 
     Attributes
     ----------
+    loadings : ndarray
+        K by the model's own directions.
     nominal : ndarray
-        The covariance of the summed scores, if rows were alike and independent.
+        K by K: the covariance of the summed scores, for alike and independent periods.
     hidden : ndarray
         The part of it that fitting takes out of the blocks' sums.
-    is_concentrated : bool
-        Whether some parameter rests on few blocks, as that of a dummy may.
-    description : str
-        What the replicates are, for the summary.
     """
 
     model: Equations
-    uses_residuals = True
-    process: WildAutoregression
-    is_concentrated: bool
-    description: str
+    uses_residuals = borrows_errors = True
 
     def __init__(
-        self, model: Equations, method: Method, length: int, information: Array
+        self,
+        model: Equations,
+        forms: tuple[ResidualForm, ...],
+        method: Method,
+        length: int,
+        order: int | None,
     ) -> None:
-        self.model, self.method, self._length = model, method, length
+        self.model, self.method = model, method
         self.refit = "full" if model.is_linear and not model.excess else "linear"
-        self._blocks, self._information = (
-            BlockStudentizer(model.nobs, length),
-            information,
-        )
-        self.nominal, self.borrows_errors = model.nominal_cov(), model.pools_rows
-        self.hidden = self._blocks.hidden(information, self.nominal)
-
-    @abstractmethod
-    def _steps(self, streams: Streams) -> tuple[Array, Array]:
-        """Return the replicates' steps and their covariances."""
+        self.blocks = blocks = BlockStudentizer(model.nobs, length)
+        self.equations = [
+            ErrorModel(
+                Columns.of(form),
+                blocks,
+                order,
+                _free(model, form),
+                _slopes(model, form),
+            )
+            for form in forms
+        ]
+        self.widths = [len(form.loadings) for form in forms]
+        self._parts = np.split(np.arange(sum(self.widths)), np.cumsum(self.widths)[:-1])
+        self.loadings = np.vstack([form.loadings for form in forms])
+        self.to_params = model.basis @ self.loadings.T
+        self.nominal, self.hidden = np.zeros((2, sum(self.widths), sum(self.widths)))
+        pairs = list(zip(self._parts, self.equations, strict=True))
+        for place, (rows, first) in enumerate(pairs):
+            for columns, second in pairs[: place + 1]:
+                cov = _nominal_cov(first, second, model.nobs)
+                lost = blocks.hidden(first.information, cov, second.information)
+                lost = (lost + lost.T) / 2 if first is second else lost
+                for whole, block in ((self.nominal, cov), (self.hidden, lost)):
+                    whole[rows[:, None], columns] = block
+                    whole[columns[:, None], rows] = block.T
+        borrowers = [e.data.periods[e.borrowed.rows] for e in self.equations]
+        self._borrowers = np.unique(np.concatenate(borrowers))
 
     def cost(self, studentize: bool) -> int:
-        width = self.model.scores.shape[1]
-        rows = self.model.nobs + self.process.burn_in
-        drawn = 3 * rows * self.process.innovations.shape[1]
-        return drawn + 3 * (len(self._blocks.starts) + width) * width
+        width, drawn = len(self.nominal), max(own.cost() for own in self.equations)
+        return drawn + 3 * (len(self.blocks.starts) + width) * width
+
+    def draws(self, streams: Streams) -> Draws:
+        """Draw what all the equations share."""
+        nobs, equations = self.model.nobs, self.equations
+        # What depends least on the model comes first, so that its twins draw alike.
+        signs, waves = streams.signs(nobs), streams.integers(2 * nobs, COSINES)
+        loans = streams.integers(2 * nobs, len(self._borrowers))
+        lead = max(own.process.burn_in for own in equations)
+        signs = spare = np.hstack([streams.signs(lead), signs])
+        if any(own.feedback and own.feedback.horizon for own in equations):
+            spare = streams.signs(lead + nobs)
+        numbers = np.arange(streams.start, streams.stop)
+        return Draws(signs, spare, self._borrowers, loans, waves, numbers)
+
+    def _refits(self, streams: Streams) -> tuple[Array, list[Refit]]:
+        draws = self.draws(streams)
+        refits = [own.refit(*own.draw(draws)) for own in self.equations]
+        steps = np.hstack([refit.steps for refit in refits])
+        return self.model.params + steps @ self.to_params.T, refits
+
+    def _covs(self, refits: list[Refit], parts: list[Array]) -> Array:
+        """Return the covariances of these equations' steps."""
+        places, start = np.concatenate(parts), 0
+        sizes = np.hstack([r.sizes[:, None] + 0 * r.steps for r in refits])
+        hidden = (
+            self.hidden[places[:, None], places] * sizes[:, None] * sizes[..., None]
+        )
+        for refit in refits:
+            own = slice(start, start := start + refit.steps.shape[1])
+            if refit.root is not None:
+                hidden[:, own] = refit.root @ hidden[:, own]
+                hidden[..., own] = hidden[..., own] @ refit.root.swapaxes(1, 2)
+        sums = [refit.sums for refit in refits]
+        return hidden + self.blocks.spread(np.dstack(sums) if sums[1:] else sums[0])
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
-        steps, covs = self._steps(streams)
-        params = self.model.params + steps @ self.model.basis.T
-        return Batch(
-            params, in_parameters(self.model.basis, covs) if studentize else None
-        )
+        params, refits = self._refits(streams)
+        if not studentize:
+            return Batch(params)
+        covs = self._covs(refits, self._parts)
+        return Batch(params, sandwich_stack(self.to_params, covs))
+
+    def simulate_marginal(self, streams: Streams) -> Batch:
+        uses = np.array([self.to_params[:, at].any(axis=1) for at in self._parts])
+        if (uses.sum(axis=0) > 1).any():  # then the equations' covariances matter
+            return super().simulate_marginal(streams)
+        params, refits = self._refits(streams)
+        variances = np.zeros(params.shape)
+        for refit, at, used in zip(refits, self._parts, uses, strict=True):
+            bread = self.to_params[used][:, at]
+            variances[:, used] = np.sum(bread @ self._covs([refit], [at]) * bread, 2)
+        return Batch(params, variances)
 
     def centre(self, batch: Batch) -> Array:
         return self.model.params
 
     def covariance(self) -> Array:
-        sums = np.add.reduceat(self.model.scores, self._blocks.starts)
-        return sandwich(self.model.basis, self._blocks.spread(sums) + self.hidden)
+        sums = [own.refit(own.data.residuals[None]).sums[0] for own in self.equations]
+        meat = self.blocks.spread(np.hstack(sums)) + self.hidden
+        return sandwich(self.to_params, meat)
 
     def jackknife(self) -> Array:
-        return block_jackknife(self.model, self._length)
+        return block_jackknife(self.model, self.blocks.length)
 
-
-class ResidualSieve(SievePlan):
-    """For scores that are regressors times a residual, which is drawn anew."""
-
-    def __init__(
-        self,
-        model: Equations,
-        method: Method,
-        length: int,
-        order: int | None,
-        form: ResidualForm,
-        design: Design,
-    ) -> None:
-        scale = np.ones((1, 1)) if form.scale is None else form.scale[:, None]
-        self._design, self._regressors = form.design, form.regressors
-        if form.scale is not None:
-            self._design, self._regressors = (
-                form.design * scale,
-                form.regressors / scale,
-            )
-        blocks = BlockStudentizer(model.nobs, length)
-        _check_room(blocks, model)
-        information = np.swapaxes(blocks.cells(self._design), 1, 2) @ blocks.cells(
-            self._regressors
+    def causes(self) -> list[str]:
+        squares, bread = self.model.influence() ** 2, self.to_params
+        hidden, nominal = (
+            sandwich_diagonal(bread, x) for x in (self.hidden, self.nominal)
         )
-        super().__init__(model, method, length, information)
-        self.is_concentrated = design.concentration(length) > _FEW_BLOCKS
-        if not self.is_concentrated:
-            self.hidden *= _SPREAD_OUT
-        series = form.residual[:, None] / scale
-        self._variance = np.sum(series**2) / (model.nobs - len(self.nominal))
-        self._precision = np.linalg.pinv(gram(self._design), hermitian=True)
+        owners = np.argmax([np.sum(bread[:, at] ** 2, 1) for at in self._parts], axis=0)
+        drifts = np.array([own.drifts for own in self.equations])[owners]
+        signs = [
+            hidden > nominal / 4,
+            np.sum(np.sort(squares, axis=0)[-5:], 0) > np.sum(squares, 0) / 2,
+            drifts,
+        ]
+        return np.select(signs, ["event", "rows", "drift"], "persistence").tolist()
 
-        is_least_squares = model.is_linear and model.is_symmetric
-        dynamics = persistent_dynamics(design) if is_least_squares else None
-        has_lag = dynamics is not None and dynamics.holds_last(series[:, 0])
-        is_chosen = order is None
-        order = choose_order(series, order, lowest=0 if has_lag else 1)
-        if is_chosen and self.is_concentrated and order > 1:
-            order = order_beyond_fit(series, order, self._residuals, len(self.nominal))
-        self.process = without_bias(series, order, self._residuals, len(self.nominal))
-        innovations = self.process.innovations
-        leverage, shares = self._shares()
-        sizes = turbulence(series[:, 0], self._design, leverage)
-        self._borrowed = BorrowedInnovations(innovations, leverage, shares, sizes)
-        self.slow = self.feedback = None
-        lags = () if dynamics is None else dynamics.responsive_lags(innovations[:, 0])
-        if dynamics is not None and len(lags):
-            is_restricted = model.null is not None
-            feedback = Feedback(
-                dynamics, np.array(lags), innovations[:, 0], self._design, is_restricted
-            )
-            self.feedback = feedback if feedback.moves else None
-        elif not has_lag:  # a lag would absorb one, and feedback would pass for one
-            self.slow = SlowComponent(self.process, self._regressors, design.is_fixed)
-        self.description = self._describe()
-
-    def _describe(self) -> str:
-        source = "an autoregression of the residuals"
-        text = f"new errors from {source if self.process.order else 'the residuals'}"
-        if self.slow is not None and self.slow.chance > 0.5:
+    @property
+    def description(self) -> str:
+        """What the replicates are fitted to, for the summary."""
+        equations = self.equations
+        source = "an autoregression of " * any(e.process.order for e in equations)
+        is_known = any(
+            e.data.exog is not None or e.design.shape[1] > 1 for e in equations
+        )
+        text = f"new errors from {source}the {'residuals' if is_known else 'scores'}"
+        if any(e.drifts for e in equations):
             text += " and a slow component that they suggest"
-        if self.feedback is None:
-            return f"{text}, with the regressors fixed"
-        return f"{text}, with the regressors regenerated, as they respond to the errors"
-
-    def _residuals(self, paths: Array) -> Array:
-        steps = paths[..., 0] @ self._design
-        steps = steps if self.model.null is None else steps @ self.model.null.free
-        return paths - (steps @ self._regressors.T)[..., None]
-
-    def _shares(self) -> tuple[Array, Array]:
-        """Return each row's leverage, and how far its parameters rest on its block."""
-        leverage = np.einsum("tk,tk->t", self._design, self._regressors).clip(0, 1)
-        nearby = self._blocks.cells(self._design).copy()
-        for cells, information in self._blocks.nearby(self._information):
-            nearby[cells] = nearby[cells] @ information
-        nearby = nearby.reshape(-1, len(self.nominal))[: len(leverage)]
-        local = np.einsum("tk,tk->t", nearby, self._regressors)
-        # With a quarter of the information nearby a row keeps its own innovation, and
-        # with three quarters, as in an event that straddles two cells, none of it.
-        local = (2 * local / np.maximum(leverage, 1e-12) - 0.5).clip(0, 1)
-        return leverage, np.maximum(leverage, local)
-
-    def cost(self, studentize: bool) -> int:
-        moving = 0 if self.feedback is None else 4 * self._design.size
-        return super().cost(studentize) + moving
-
-    def draw(self, streams: Streams) -> tuple[Array, Array | None]:
-        """Return new errors, and the regressors if they move too."""
-        shocks = self.process.shocks(streams, self._borrowed.own)
-        self._borrowed.add_to(shocks, streams)
-        if self.slow is not None:
-            self.slow.add_to(shocks[..., 0], streams)
-        if self.feedback is None:
-            return self.process.paths(shocks)[..., 0], None
-        burn_in, horizon = self.process.burn_in, self.feedback.horizon
-        designs = self.feedback.designs(shocks[:, burn_in:, 0])
-        if not horizon or not self.process.order:
-            return self.process.paths(shocks)[..., 0], designs
-        # An error h periods ahead is news to the regressors. What the autoregression
-        # carries over from further back therefore gets innovations of its own.
-        others = self.process.shocks(streams, self._borrowed.own)
-        recent = self.process.responses(horizon)
-        news = signal.lfilter(recent, 1.0, (shocks - others)[..., 0], axis=1)
-        return self.process.paths(others)[..., 0] + news[:, burn_in:], designs
-
-    def _steps(self, streams: Streams) -> tuple[Array, Array]:
-        errors, designs = self.draw(streams)
-        if designs is not None:
-            return self._refit(errors, designs)
-        blocks = self._blocks
-        # With many parameters, the rows are cheaper than the cells' information.
-        if len(self.nominal) > 2 * blocks.half:
-            steps = errors @ self._design
-            residuals = errors - steps @ self._regressors.T
-            covs = blocks.spread(blocks.sums(residuals, self._design))
-        else:
-            sums = blocks.sums(errors, self._design)
-            steps, covs = blocks.refitted(sums, self._information)
-        explained = np.einsum("bk,bk->b", steps @ self._precision, steps)
-        return steps, covs + self._hidden(
-            np.einsum("bt,bt->b", errors, errors) - explained
-        )
-
-    def _hidden(self, squares: Array) -> Array:
-        """Scale the hidden variance by each replicate's own residual sum of squares."""
-        ratios = squares / (self.model.nobs - len(self.nominal)) / self._variance
-        return ratios[:, None, None] * self.hidden
-
-    def _refit(self, errors: Array, designs: Array) -> tuple[Array, Array]:
-        with np.errstate(all="ignore"):
-            products = gram(designs)
-            bread = invert_scaled(products)
-        steps = matvec(bread, (errors[:, None] @ designs)[:, 0])
-        errors = errors - (designs @ steps[:, :, None])[..., 0]
-        sums = np.add.reduceat(designs * errors[..., None], self._blocks.starts, axis=1)
-        hidden = self._hidden(np.einsum("bt,bt->b", errors, errors))
-        root = symmetric_roots(np.nan_to_num(bread))[0]
-        covs = sandwich(bread, self._blocks.spread(sums)) + sandwich(root, hidden)
-        return steps, covs
+        if any(e.feedback for e in equations):
+            text += ", with the regressors regenerated, as they respond to the errors"
+        elif is_known:
+            text += ", with the regressors fixed"
+        return f"fits to {text}"
 
 
-class ScoreSieve(SievePlan):
-    """For any other equations: the scores themselves are drawn anew."""
-
-    description = "new scores from an autoregression of the fit's own"
-
-    def __init__(
-        self, model: Equations, method: Method, length: int, order: int | None
-    ) -> None:
-        blocks = BlockStudentizer(model.nobs, length)
-        _check_room(blocks, model)
-        super().__init__(model, method, length, model.block_information(blocks.starts))
-        shares = sandwich(symmetric_roots(self.nominal)[1], self.hidden)
-        self.is_concentrated = np.linalg.eigvalsh(shares)[-1] > _FEW_SCORE_BLOCKS
-        self._colour, whitener = symmetric_roots(gram(model.scores))
-        series = (model.scores - model.scores.mean(axis=0)) @ whitener.T
-        self._root = symmetric_roots(self.nominal)[0]
-        if order is None and _is_too_wide(series):
-            # Whitening a panel's many dummies would hide the slopes' persistence.
-            guide = model.pilot_series() if model.origin.rows else series
-            root = np.sum(guide[1:] * guide[:-1]) / np.sum(guide**2)
-            root = min(root + (1 + 3 * root) / len(series), 1 - 1 / len(series))
-            self.process = WildAutoregression(series, root * np.eye(series.shape[1]))
-        else:
-            order = choose_order(series, order)
-            self.process = without_bias(series, order, _centred, series.shape[1])
-
-    def _steps(self, streams: Streams) -> tuple[Array, Array]:
-        paths = self.process.paths(self.process.shocks(streams))
-        sums = np.add.reduceat(paths, self._blocks.starts, axis=1) @ self._colour.T
-        # Each cell gets back what the fit took from it: an error like the estimate's.
-        errors = streams.normal(*sums.shape[1:]) @ self._root.T
-        taken = errors.transpose(1, 0, 2) @ self._information.transpose(0, 2, 1)
-        sums += taken.transpose(1, 0, 2)
-        steps, covs = self._blocks.refitted(sums, self._information)
-        return steps, covs + self.hidden
+def _free(model: Equations, form: ResidualForm) -> Array | None:
+    """Return the projector on the steps that an imposed null leaves to an equation."""
+    if model.null is None:
+        return None
+    return np.asarray(form.loadings @ model.null.free @ np.linalg.pinv(form.loadings))
 
 
-def _check_room(blocks: BlockStudentizer, model: Equations) -> None:
-    """Refuse a model whose cells' information, and copies of its rows, do not fit."""
-    nobs, width = model.scores.shape
-    check_room(
-        (len(blocks.starts) * width + 6 * nobs) * width,
-        f"Method 'auto' with {nobs:,} rows and {width:,} parameters",
-        "Use method 'dwb' with interval='symmetric', which needs far less.",
+def _slopes(model: Equations, form: ResidualForm) -> Array:
+    """Span what decides the rule in a panel, however its effects were declared."""
+    influence = np.delete(form.loadings @ model.basis.T, model.origin.intercepts, 1)
+    slopes = orthonormal(influence) if form.units is not None else influence[:, :0]
+    return slopes if slopes.size else np.eye(len(slopes))
+
+
+def _nominal_cov(first: ErrorModel, second: ErrorModel, nobs: int) -> Array:
+    """Sum ``D_t' S E_t`` over periods, for designs D, E and residual covariance S."""
+    ours, theirs = (
+        own.data.on_grid(own.data.residuals, nobs) / np.sqrt(own.data.df)
+        for own in (first, second)
     )
-
-
-def _centred(paths: Array) -> Array:
-    return paths - paths.mean(axis=1, keepdims=True)
-
-
-def _is_too_wide(series: Array) -> bool:
-    """Tell whether one root for all columns fits better than a whole matrix of them."""
-    nobs, width = series.shape
-    if width**2 <= nobs / 4:
-        return False
-    if width > nobs / 4:
-        return True
-    root = np.sum(series[1:] * series[:-1]) / np.sum(series**2)
-    values = criterion_values(series, "aic", 1)
-    return bool(values[0] + nobs * width * np.log(1 - root**2) + 2 < values[1])
+    cov = ours.T @ theirs
+    mixed = second.design * cov if cov.size == 1 else cov @ second.design
+    return np.tensordot(first.design, mixed, ([0, 1], [0, 1]))

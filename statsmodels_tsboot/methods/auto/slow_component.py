@@ -8,9 +8,10 @@ import numpy as np
 from scipy import ndimage, signal
 
 from ...common.arrays import Array
-from ...common.streams import Streams
+from ...longrun.long_memory import inverse_spectrum, long_memory
 from ...numerics.linalg import sandwich
-from .autoregression import WildAutoregression
+from .autoregression import WildAutoregression, effective_columns
+from .columns import Columns
 from .design import orthonormal
 
 # The prior is even over these heights of its spectrum at zero, in units of the
@@ -22,15 +23,15 @@ _HEIGHTS, _WIDTHS = (16.0, 32.0), (1.5, 3.0, 6.0, 12.0)
 _ODDS, _DISCOUNT, _SLOWEST = 1.8, 0.4, 8
 # The odds beside random regressors, where blocks are a second safeguard.
 _ODDS_BESIDE_BLOCKS = 0.4
-_COSINES, _SEGMENTS = 32, 256
+COSINES, _SEGMENTS = 32, 256
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 class SlowComponent:
     """The posterior of a low-frequency addition to the errors' innovations.
 
-    The likelihood is that of the lowest cosine transforms, with the regressors
-    projected out, so it does not depend on the estimates.
+    Where the residuals show long memory, the addition is what that has beyond the
+    autoregression. Otherwise it is one of a few fixed spectra, or nothing.
 
     Attributes
     ----------
@@ -39,79 +40,87 @@ class SlowComponent:
     """
 
     def __init__(
-        self, process: WildAutoregression, regressors: Array, is_fixed: bool
+        self, process: WildAutoregression, data: Columns, length: int, is_calendar: bool
     ) -> None:
-        innovations, coefs = process.innovations[:, 0], process.coefs[:, 0]
-        nobs, order = len(innovations), len(coefs)
-        segments, count = min(nobs, _SEGMENTS), min(_COSINES, nobs // 3)
+        nobs = len(data.residuals)
+        segments, count = min(nobs, _SEGMENTS), min(COSINES, nobs // 3)
         places = np.arange(nobs) * segments // nobs
         # Cosines continue into the burn-in as their mirror image.
         self._places = np.pad(places, (process.burn_in, 0), mode="symmetric")
-        lengths = np.bincount(places)
-        starts = np.cumsum(lengths) - lengths
-        phases = np.outer(starts + lengths / 2, np.arange(count)) * np.pi / nobs
+        self._lengths = np.bincount(places)
+        self._starts = np.cumsum(self._lengths) - self._lengths
+        frequencies = np.arange(count) * np.pi / nobs
+        phases = np.outer(self._starts + self._lengths / 2, frequencies)
         self._cosines = np.cos(phases) * np.sqrt(2 / nobs)
         self._cosines[:, 0] /= np.sqrt(2)
+        is_one = data.residuals.shape[1] == 1
+        memory = long_memory(data.residuals[:, 0]) if is_one else None
+        if memory is None:
+            odds = _ODDS if is_calendar else _ODDS_BESIDE_BLOCKS
+            spectra, chances = self._drifts(process, data.regressors[:, 0], odds)
+        else:
+            filtered = inverse_spectrum(process.coefs[:, 0], frequencies)
+            spectra = memory.variances(count) * filtered / process.innovations.var()
+            # The autoregression already holds the other waves' power on average. What
+            # they add inflates the studentizer, so the mean's must rise in step.
+            added = np.maximum(spectra[:, 1:] - 1, 0.0).sum(axis=1)
+            spectra[:, 0] *= 1 + added * length / nobs
+            spectra, chances = np.maximum(spectra - 1, 0.0), memory.chances
+        self._sizes, self._ladder = np.sqrt(spectra), np.cumsum(chances)
+        self.chance = float(1 - chances[0])
+
+    def _drifts(
+        self, process: WildAutoregression, regressors: Array, odds: float
+    ) -> tuple[Array, Array]:
+        """Return the fixed spectra, after one of zeros, and their posterior chances.
+
+        The likelihood is the Gaussian one of the lowest cosine transforms, with the
+        regressors projected out, so it does not depend on the estimates.
+        """
+        cosines, starts, lengths = self._cosines, self._starts, self._lengths
+        nobs, count = len(regressors), cosines.shape[1]
         heights, widths = (x.reshape(-1, 1) for x in np.meshgrid(_HEIGHTS, _WIDTHS))
-        # Errors that are nearly a random walk already have no room for more memory.
-        heights = np.minimum(heights, max((nobs / 4 / process.memory) ** 2 - 1, 0.0))
         spectra = heights / (1 + (np.arange(count) / widths) ** 2)
         spectra = np.vstack([np.zeros(count), spectra])
 
-        is_used = (np.arange(nobs) >= order)[:, None]
-        filtered = signal.lfilter(np.append(1.0, -coefs), 1.0, regressors, axis=0)
+        is_used = (np.arange(nobs) >= process.order)[:, None]
+        filtered = signal.lfilter(process.polynomial, 1.0, regressors, axis=0)
         nuisance = orthonormal(np.hstack([filtered, np.ones((nobs, 1))]) * is_used)
-        errors = innovations * is_used[:, 0]
+        errors = process.innovations * is_used
         errors = errors - nuisance @ (nuisance.T @ errors)
-        sums = np.add.reduceat(np.column_stack([errors, is_used, nuisance]), starts)
-        own, absorbed = sums[:, 0] @ self._cosines, sums[:, 2:].T @ self._cosines
-        overlap = (self._cosines.T * sums[:, 1]) @ self._cosines - absorbed.T @ absorbed
-        df = max(nobs - order - nuisance.shape[1], 1)
+        used, sums = (np.add.reduceat(x, starts) for x in (is_used * 1.0, nuisance))
+        absorbed, squares = sums.T @ cosines, np.sum(errors**2, axis=1)
+        overlap = cosines.T @ (cosines * used) - absorbed.T @ absorbed
         # Where volatility changes, noise alone makes the transforms correlated.
-        volatility = np.add.reduceat(errors**2, starts) / lengths
-        volatility = ndimage.uniform_filter1d(volatility, max(segments // 5, 1))
+        volatility = np.add.reduceat(squares, starts) / lengths
+        volatility = ndimage.uniform_filter1d(volatility, max(len(starts) // 5, 1))
         excess = np.maximum(volatility / (volatility.mean() + 1e-300), 0.1) - 1
-        shapes = self._cosines - sums[:, 2:] @ absorbed / lengths[:, None]
-        noise = overlap + (shapes.T * (excess * sums[:, 1])) @ shapes
-        logs = _log_likelihoods(own, overlap, noise, spectra, errors @ errors, df)
+        shapes = cosines - sums @ absorbed / lengths[:, None]
+        noise = overlap + shapes.T @ (shapes * used * excess[:, None])
 
-        weights = np.exp(logs - logs.max())
+        values, axes = np.linalg.eigh(overlap)
+        sizes, axes = np.sqrt(values[values > 1e-3]), axes[:, values > 1e-3]
+        whitener, loadings = (axes / sizes).T, (axes * sizes).T
+        white = whitener @ cosines.T @ np.add.reduceat(errors, starts)
+        covs = sandwich(whitener, noise) + (loadings * spectra[:, None]) @ loadings.T
+        forms = np.sum(np.linalg.solve(covs, white[None]) * white, axis=(1, 2))
+        forms += max(squares.sum() - np.sum(white**2), 0.0) + 1e-300
+        df = max(nobs - process.order - nuisance.shape[1], 1)
+        deviances = np.linalg.slogdet(covs)[1] + df * np.log(forms)
+        columns = effective_columns(process.innovations)
+        chances = np.exp(columns * (deviances.min() - deviances) / 2)
         slow_regressors = max(np.sum(absorbed[:, :_SLOWEST] ** 2) - 1, 0.0)
-        odds = _ODDS if is_fixed else _ODDS_BESIDE_BLOCKS
-        weights[1:] *= odds * _DISCOUNT**slow_regressors / (len(spectra) - 1)
-        self._ladder = np.cumsum(weights / weights.sum())
-        self._sizes = np.sqrt(spectra * (errors @ errors) / df)
-        self.chance = float(1 - self._ladder[0])
+        chances[1:] *= odds * _DISCOUNT**slow_regressors / (len(spectra) - 1)
+        return spectra, chances / chances.sum()
 
-    def add_to(self, shocks: Array, streams: Streams) -> None:
-        """Add a draw to each replicate's innovations, burn-in and all."""
+    def add_to(self, shocks: Array, weights: Array, numbers: Array) -> None:
+        """Add a draw to each replicate's innovations, burn-in and all.
+
+        ``weights`` are replicates by cosines by columns, and covary as innovations do.
+        """
         # An even sweep of the posterior keeps the seed from deciding the mixture.
-        levels = (np.arange(streams.start, streams.stop) + 0.5) * _GOLDEN % 1
-        kinds = np.searchsorted(self._ladder[:-1], levels)
-        rows = np.flatnonzero(kinds)
-        weights = streams.normal(self._sizes.shape[1])[rows] * self._sizes[kinds[rows]]
-        shocks[rows] += (weights @ self._cosines.T).take(self._places, axis=1)
-
-
-def _log_likelihoods(
-    transforms: Array,
-    overlap: Array,
-    noise: Array,
-    spectra: Array,
-    total: float,
-    df: int,
-) -> Array:
-    """Return each spectrum's Gaussian likelihood, with the scale concentrated out.
-
-    ``overlap`` maps the cosines' weights to the transforms, ``noise`` is their
-    covariance without a slow component, and ``total`` the whole sum of squares.
-    """
-    values, axes = np.linalg.eigh(overlap)
-    sizes, axes = np.sqrt(values[values > 1e-3]), axes[:, values > 1e-3]
-    white, loadings = transforms @ axes / sizes, (axes * sizes).T
-    covs = (
-        sandwich((axes / sizes).T, noise) + (loadings * spectra[:, None]) @ loadings.T
-    )
-    forms = np.linalg.solve(covs, white[None, :, None])[..., 0] @ white
-    squares = max(total - white @ white, 0.0) + forms
-    return -(np.linalg.slogdet(covs)[1] + df * np.log(squares + 1e-300)) / 2
+        kinds = np.searchsorted(self._ladder[:-1], (numbers + 0.5) * _GOLDEN % 1)
+        rows, count = np.flatnonzero(kinds), self._sizes.shape[1]
+        weights = weights[rows, :count] * self._sizes[kinds[rows], :, None]
+        waves = np.tensordot(weights, self._cosines, (1, 1)).swapaxes(1, 2)
+        shocks[rows] += waves.take(self._places, axis=1)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self, cast
+from typing import Self
 
 import numpy as np
 from scipy import linalg
@@ -16,7 +16,7 @@ from ...longrun.bandwidth import autocovariances, flat_top_alpha, longest_defaul
 from ...longrun.kernels import LAG_KERNELS, kernel_name, quadratic_spectral
 from ...longrun.windows import SMOOTHING_KERNELS
 from ...models.base import Estimator, Refit
-from ...models.equations.base import Equations
+from ...models.equations.base import Equations, equations_of
 from ...numerics.linalg import WeightedGram, matrix_roots, sandwich
 from ..base import Method, Plan
 from ..weights.base import check_span
@@ -90,7 +90,7 @@ class FMB(Method):
 
     @classmethod
     def supports(cls, model: Estimator) -> bool:
-        return model.has_equations
+        return equations_of(model) is not None
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
         if refit not in (None, "linear"):
@@ -98,7 +98,8 @@ class FMB(Method):
                 f"Method 'fmb' estimates nothing again, so refit={refit!r} does not "
                 "apply. Leave it out, or use 'kbb'."
             )
-        equations = cast(Equations, model)
+        equations = equations_of(model)
+        assert equations is not None
         return FMBPlan(equations, self._resolve(equations))
 
     def _resolve(self, model: Equations) -> Self:

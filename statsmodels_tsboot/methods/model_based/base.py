@@ -69,7 +69,7 @@ class GeneratingMethod(Method):
 
     @classmethod
     def supports(cls, model: Estimator) -> bool:
-        return model.refits_on_errors or model.refits_on_data
+        return bool(model.series_refits())
 
     @abstractmethod
     def process(self, series: Array) -> Process:
@@ -99,11 +99,7 @@ class GeneratingMethod(Method):
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
         on = self._target(model)
-        refitter = (
-            model.refitter_on_data(refit)
-            if on == "data"
-            else model.refitter_on_errors(refit)
-        )
+        refitter = model.series_refits()[on](refit)
         series = refitter.series
         if on == "errors":
             series = (series - series.mean(axis=0)) * refitter.inflation
@@ -127,20 +123,20 @@ class GeneratingMethod(Method):
         return plan
 
     def _target(self, model: Estimator) -> str:
-        has = {"errors": model.refits_on_errors, "data": model.refits_on_data}
+        refits = model.series_refits()
         other = "data" if self.on == "errors" else "errors"
-        if self.on is not None and not has[self.on]:
+        if self.on is not None and self.on not in refits:
             raise UnsupportedError(
                 f"Method {self.name!r} cannot generate the {self.on} of "
                 f"{model.origin.title}. Use on={other!r}."
             )
-        if self.on is not None or not all(has.values()):
-            return self.on or ("errors" if has["errors"] else "data")
-        on_errors = model.refitter_on_errors(None)
+        if self.on is not None or len(refits) == 1:
+            return self.on or next(iter(refits))
+        on_errors = refits["errors"](None)
         if _is_static(on_errors) and not on_errors.holds_lags:
             return "errors"
         try:
-            model.refitter_on_data(None)
+            refits["data"](None)
         except UnsupportedError:  # as when the data are not stationary
             return "errors"
         return "data"
@@ -149,7 +145,7 @@ class GeneratingMethod(Method):
         self, model: Estimator, refitter: SeriesRefitter, process: Process
     ) -> Array:
         """Allow for errors whose mean is not zero, or that lags of y correlate with."""
-        is_static = _is_static(model.refitter_on_errors(None))
+        is_static = _is_static(model.series_refits()["errors"](None))
         if self.keeps_mean and (is_static or self.order == 0):
             return model.params
         shuffler, values = np.random.default_rng(CALIBRATION_SEED), []
@@ -170,8 +166,8 @@ class GeneratingMethod(Method):
 
 def _check_wild_data(model: Estimator, refitter: SeriesRefitter) -> tuple[str, ...]:
     """Warn if estimates may rest on products of innovations that share a multiplier."""
-    if model.refits_on_errors:
-        equations = model.refitter_on_errors(None).series.shape[1]
+    if "errors" in model.series_refits():
+        equations = model.series_refits()["errors"](None).series.shape[1]
         has_regressors = refitter.series.shape[1] > equations
         is_at_risk = has_regressors or getattr(model, "has_variance", False)
     else:

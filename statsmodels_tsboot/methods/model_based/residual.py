@@ -95,10 +95,10 @@ class Residual(Method):
 
     @classmethod
     def supports(cls, model: Estimator) -> bool:
-        return model.refits_on_errors
+        return "errors" in model.series_refits()
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
-        refitter = model.refitter_on_errors(refit)
+        refitter = model.series_refits()["errors"](refit)
         residuals = refitter.series * refitter.inflation
         kind = self.innovations or ("wild" if self.weights else "iid")
         process: Process

@@ -51,7 +51,7 @@ class ResidualBlocks(Process):
 
 def shocks_plan(method: Any, model: Estimator, refit: Refit | None) -> Plan:
     """Return what ``auto`` does on a model that ``has_shocks``."""
-    refitter = model.refitter_on_errors(refit)
+    refitter = model.series_refits()["errors"](refit)
     residuals = refitter.series * refitter.inflation
     parts = model.innovation_parts(residuals)
     for option in (field.name for field in fields(method)):

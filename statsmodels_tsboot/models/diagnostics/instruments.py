@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg, special
 
 from ...common.arrays import Array
-from .low_frequencies import cosine_transforms
-from .messages import issue, listed
+from ...common.errors import Cautions, caution, listed
+from ...longrun.long_memory import cosine_transforms
 
 # F must lie significantly above a mean of 3: a noncentrality of 2 an instrument.
 _WEAK, _LEVEL = 2.0, 0.95
@@ -19,7 +19,7 @@ def check_instruments(
     instruments: Array,
     names: Sequence[str],
     by_period: Callable[[Array], Array] = np.asarray,
-) -> tuple[str, ...]:
+) -> Cautions:
     """Warn of the parameters that the instruments barely identify."""
     statistics, count = effective_f(regressors, instruments, by_period)
     bar = special.chndtrix(_LEVEL, count, _WEAK * count) / count
@@ -27,11 +27,13 @@ def check_instruments(
     if not weak:
         return ()
     found = listed(f"{names[j]} (F = {statistics[j]:.1f})" for j in weak)
-    return issue(
+    return caution(
+        "weak instruments",
         f"The instruments are weak for {found}: the robust first-stage F should exceed "
         f"{bar:.1f}. Estimates are then biased and their intervals too short. Use "
         "fit.bootstrap('fmb', interval='profile'), whose intervals hold however weak "
-        "the instruments are, and may be unbounded."
+        "the instruments are, and may be unbounded.",
+        [names[j] for j in weak],
     )
 
 
@@ -80,25 +82,3 @@ def _long_run_variances(series: Array) -> Array:
     whitened = series[1:] - roots * series[:-1]
     waves = cosine_transforms(whitened, min(round(2 * nobs ** (2 / 3)), 500))
     return np.asarray(nobs * (waves**2).mean(axis=0) / (1 - roots) ** 2)
-
-
-def read_first_stage(
-    falls: Array, declared: Array | None
-) -> tuple[Array, Array] | None:
-    """Find regressors and instruments, if the moments are instruments times an error.
-
-    ``falls`` is minus the moments' derivatives: parameters by rows by moments.
-    Instruments that a model does not declare show as the derivative in a constant.
-    """
-    is_level = (np.ptp(falls, axis=1) < 1e-6 * np.abs(falls[:, 0])).any(axis=1)
-    for candidate in (declared, *falls[is_level]):
-        if candidate is None or candidate.shape != falls.shape[1:]:
-            continue
-        norms = np.maximum(np.linalg.norm(candidate, axis=0), 1e-300)
-        instruments, scaled = candidate / norms, falls / norms
-        squares = np.maximum((instruments**2).sum(axis=1), 1e-300)
-        regressors = np.einsum("ktm,tm->kt", scaled, instruments) / squares
-        misses = np.abs(scaled - regressors[:, :, None] * instruments).max(axis=(1, 2))
-        if (misses <= 1e-5 * np.abs(scaled).max(axis=(1, 2))).all():
-            return regressors.T, instruments
-    return None

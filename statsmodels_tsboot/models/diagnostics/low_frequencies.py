@@ -10,11 +10,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from ...common.arrays import Array
+from ...longrun.long_memory import cosine_transforms
 
-_MOST_WAVES, _MOST_ROWS = 100, 2048
+_MOST_WAVES = 100
 _GRID, _PIECE = 14, 2**16
 
 
@@ -28,17 +28,6 @@ class Evidence(NamedTuple):
 def wave_count(nobs: int) -> int:
     """Return how many transforms count as low frequencies."""
     return min(round(4 * math.sqrt(nobs)), _MOST_WAVES, nobs - 1)
-
-
-def cosine_transforms(columns: Array, count: int) -> Array:
-    """Return each column's first orthonormal cosine transforms, the mean's aside."""
-    step = len(columns) // max(_MOST_ROWS, 4 * count)
-    if step > 1:  # slow waves survive averaging, and the cost stays linear
-        starts = np.arange(0, len(columns), step)
-        sizes = np.diff(starts, append=len(columns))
-        means = np.multiply.outer(sizes, columns.mean(axis=0))
-        columns = (np.add.reduceat(columns, starts) - means) / math.sqrt(step)
-    return np.asarray(fft.dct(columns, axis=0, norm="ortho")[1 : count + 1])
 
 
 def centred_basis(columns: Array) -> Array:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.errors import Cautions, caution, listed
 from .low_frequencies import against_unit_root, centred_basis, trend_count, wave_count
-from .messages import issue, listed
 
 # A random walk exceeds this likelihood ratio about once in 20 samples.
 _CRITICAL_RATIO = 3.2
@@ -49,7 +49,7 @@ def check_errors(
     regressors: Array,
     names: Sequence[str],
     advice: str = DIFFERENCE,
-) -> tuple[str, ...]:
+) -> Cautions:
     """Warn if the errors of some equation may be integrated.
 
     ``errors`` is rows by equations, and ``names`` are the parameters at stake.
@@ -65,37 +65,45 @@ def check_errors(
         is_suspect &= against_unit_root(residuals).ratio < bar
     if not is_suspect.any():
         return ()
-    return issue(
+    return caution(
+        "unit root",
         "The errors are very persistent, with a root near one "
         f"({roots[is_suspect].max():.3f}) that {len(errors)} rows cannot tell from a "
         "unit root. The fit may be spurious, and no interval for "
         f"{listed(names)} can be trusted. {advice}, or add the trend or break that "
         "the model lacks. To test for a relation in levels, use bounds_test() on a "
-        "UECM's bootstrap."
+        "UECM's bootstrap.",
+        names,
     )
 
 
-def check_scores(influence: Array, names: Sequence[str]) -> tuple[str, ...]:
+def check_scores(
+    influence: Array, names: Sequence[str], advice: str = DIFFERENCE
+) -> Cautions:
     """Warn of the parameters whose influence functions may be integrated."""
     is_suspect, roots = _suspects(influence)
     if not is_suspect.any():
         return ()
-    return issue(
+    return caution(
+        "unit root",
         "The scores are very persistent, with a root near one "
         f"({roots[is_suspect].max():.3f}) that {len(influence)} rows cannot tell from "
         f"a unit root, so no interval for {listed(np.array(names)[is_suspect])} can "
-        f"be trusted. {DIFFERENCE}, or add lags."
+        f"be trusted. {advice}, or add lags.",
+        np.array(names)[is_suspect],
     )
 
 
-def check_data(series: Array, names: Sequence[str]) -> tuple[str, ...]:
+def check_data(series: Array, names: Sequence[str]) -> Cautions:
     """Warn if a series behind the statistics ``names`` may be integrated."""
     is_suspect, roots = _suspects(series)
     if not is_suspect.any():
         return ()
-    return issue(
+    return caution(
+        "unit root",
         "The data are very persistent, with a root near one "
         f"({roots[is_suspect].max():.3f}) that {len(series)} rows cannot tell from a "
         f"unit root, so no result for {listed(names)} can be trusted. Use the "
-        "changes, as data.diff().dropna() gives them. tsb.adfuller tests for the root."
+        "changes, as data.diff().dropna() gives them. tsb.adfuller tests for the root.",
+        names,
     )

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.errors import Cautions
+from ...longrun.long_memory import cosine_transforms
 from ..regression.lags import Lags, find_lags
-from .low_frequencies import cosine_transforms
 from .persistence import check_errors
 from .unit_roots import check_lags
 
@@ -17,7 +18,7 @@ def check_regression(
     params: Array,
     names: Sequence[str],
     lags: Callable[[], Lags] | None = None,
-) -> tuple[str, ...]:
+) -> Cautions:
     """Warn of a unit root among the outcome's own lags, or else in the errors.
 
     The search for ``lags`` costs more than the checks, so it is made only if needed.

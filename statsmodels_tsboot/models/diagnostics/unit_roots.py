@@ -7,9 +7,9 @@ import numpy as np
 from scipy import linalg
 
 from ...common.arrays import Array
+from ...common.errors import Cautions, caution, listed
 from ..regression.lags import Lags
 from .low_frequencies import centred_basis, trend_count
-from .messages import issue, listed
 from .persistence import DIFFERENCE, are_plainly_stationary
 
 # A root this close to the unit circle, in units of 1 / T, is suspect at any frequency.
@@ -43,7 +43,7 @@ class Root(NamedTuple):
     is_vague: bool = False
 
 
-def check_root(root: Root, levels: Array, advice: str) -> tuple[str, ...]:
+def check_root(root: Root, levels: Array, advice: str) -> Cautions:
     """Warn unless the root, its t ratio or the series rule a unit root out.
 
     The critical values follow Dickey and Fuller's, which are about linear in the
@@ -57,17 +57,17 @@ def check_root(root: Root, levels: Array, advice: str) -> tuple[str, ...]:
         or are_plainly_stationary(levels, root.trends > 1.5)
     ):
         return ()
-    return issue(
+    return caution(
+        "unit root",
         f"The model has an autoregressive root near one ({root.gap:.3f} away), which "
         f"{nobs} rows cannot tell from a unit root. If it is one, no "
         f"interval or p-value for {listed(root.names)} can be trusted, nor any for a "
-        f"constant or a trend. {advice}."
+        f"constant or a trend. {advice}.",
+        root.names,
     )
 
 
-def check_lags(
-    endog: Array, exog: Array, lags: Lags, names: Sequence[str]
-) -> tuple[str, ...]:
+def check_lags(endog: Array, exog: Array, lags: Lags, names: Sequence[str]) -> Cautions:
     """Check a regression on lags of its own outcomes, which are ``endog``'s columns.
 
     Parameters list the equations for each regressor in turn.
@@ -166,7 +166,7 @@ def check_roots(
     levels: Array,
     regressors: Array,
     advice: str,
-) -> tuple[str, ...]:
+) -> Cautions:
     """Check a model whose estimated roots are ``roots(points)``, a row a point."""
     gaps = np.abs(1 - roots(estimate.params[None])[0])
     if not gaps.size or gaps.min() > _WIDEST_GAP:
@@ -182,7 +182,7 @@ def check_circle(
     largest_roots: Callable[[Array], Array],
     estimate: Estimate,
     nobs: int,
-) -> tuple[str, ...]:
+) -> Cautions:
     """Warn of a seasonal, cyclical or explosive root that is not inside the circle."""
     root = float(largest_roots(estimate.params[None])[0])
     if not root > max(1 - _NEAR_CIRCLE / nobs, 0.9):
@@ -191,9 +191,11 @@ def check_circle(
     if t > 2:
         return ()
     place = "near one" if root < 1 else "of one or more"
-    return issue(
+    return caution(
+        "unit root",
         f"The model has an autoregressive root {place} in modulus ({root:.4f}, with "
         f"{nobs} rows), so no interval for {listed(names)} can be trusted. If the "
         "series has seasons of period s, fit the model to data.diff(s).dropna(); if it "
-        "grows explosively, to the changes in its logarithm."
+        "grows explosively, to the changes in its logarithm.",
+        names,
     )

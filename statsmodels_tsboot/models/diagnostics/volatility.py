@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal, special
 
 from ...common.arrays import Array
-from .messages import issue, listed
+from ...common.errors import Cautions, caution, listed
 
 _MEMORY, _LEVEL = 0.75, 0.015
 
@@ -37,24 +37,27 @@ def volatility_clusters(innovations: Array) -> bool:
 
 def check_variances(
     innovations: Array, names: Sequence[str], advice: str = ""
-) -> tuple[str, ...]:
+) -> Cautions:
     """Warn of the variance parameters ``names``, if volatility clusters."""
     if not len(names) or not volatility_clusters(innovations):
         return ()
-    return issue(
+    return caution(
+        "volatility",
         "The innovations' volatility clusters, as under GARCH, so intervals for "
         f"{listed(names)} are too short. The other parameters are not affected. "
-        f"{advice}To model a series' variance, pass its residuals to arch.arch_model."
+        f"{advice}To model a series' variance, pass its residuals to arch.arch_model.",
+        names,
     )
 
 
-def check_orthogonal(innovations: Array) -> tuple[str, ...]:
+def check_orthogonal(innovations: Array) -> Cautions:
     """Warn of responses that are scaled by the innovations' covariance."""
     if not volatility_clusters(innovations):
         return ()
-    return issue(
+    return caution(
+        "volatility",
         "The innovations' volatility clusters, as under GARCH, so their covariance is "
         "less certain than any replicates show. Bands for orthogonal responses rest on "
         "it and are too narrow, above all on impact. Those of irf(orth=False) hold, "
-        "except in an SVAR, and so do those of LocalProjections."
+        "except in an SVAR, and so do those of LocalProjections.",
     )

@@ -36,10 +36,12 @@ class AutoRegAdapter(LinearDynamicModel, LeastSquares):
                 raise unsolved_error(origin, distance)
         super().__init__(origin, flat_params(fit), endog, exog)
         self.lags = read_lags(model)
-        self.refits_on_data = not self.lags.differenced
         response = origin.response
         self.series_names = (response[2:] if self.lags.differenced else response,)
         self._read_innovations()
+
+    def _regenerated(self, lags: Lags, endog: Array, exog: Array) -> Lags:
+        return lags  # forecasts need them, whatever they imply
 
     def forecaster(self, fit: Any, steps: int, exog: Any, fixed: Any) -> Forecaster:
         model = fit.model

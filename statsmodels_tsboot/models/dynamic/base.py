@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array
-from ..base import Estimator
+from ...common.errors import Cautions
+from ..base import Estimator, Refit
 from ..diagnostics.persistence import check_errors
 from ..diagnostics.unit_roots import Estimate, check_circle
+from ..series_refits import SeriesRefitter
 
 
 class Forecaster(ABC):
@@ -45,11 +47,15 @@ class DynamicModel(Estimator):
         Whether the parameters identify the shocks, so that responses are to those.
     """
 
-    is_dynamic = refits_on_errors = has_quick_paths = True
+    has_quick_paths = True
     is_structural = False
     series_names: tuple[str, ...]
     innovations: Array
     innovation_cov: Array
+
+    @abstractmethod
+    def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
+        """See the estimator as a function of its innovations."""
 
     @abstractmethod
     def largest_roots(self, params: Array) -> Array:
@@ -79,7 +85,7 @@ class DynamicModel(Estimator):
         """Return the bias that responses are corrected for; or one a replicate."""
         return replicates.mean(axis=0) - self.params
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         """Check what any dynamic model shows: its largest root and its innovations."""
         names, errors = self.origin.labels.names, self.innovations
         estimate = Estimate(self.params, names, self.influence)
@@ -89,3 +95,8 @@ class DynamicModel(Estimator):
 
     def flag(self, params: Array) -> dict[str, Array]:
         return {"explosive": self.root_bounds(params) >= 1}
+
+
+def dynamics_of(model: Estimator) -> DynamicModel | None:
+    """Return the part of an estimator that explains series by their past, if any."""
+    return model if isinstance(model, DynamicModel) else None

@@ -1,6 +1,8 @@
 """Log-likelihood terms from a filter, which weights act on after the filtering."""
 
 from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,13 +10,16 @@ from ...common.arrays import Array
 from ...numerics.bfgs import maximise
 from ...numerics.newton import Solution
 from ..base import Refit
-from ..equations.numeric_scores import ScoreModel
+from ..equations.numeric_scores import DIFFERENCE, ScoreModel
+from ..equations.residuals import ResidualForm, residual_form
 from ..optimum import distance_from_root
 from ..remedies import APPLIED, STOPPED
 from ..weighting import Weighting
 
 # A refit that ends this many standard errors away has run off along a ridge.
 _FARTHEST = 50
+# Predictions that hold less of a direction's information do not depend on it.
+_LEAST_SHARE = 0.01
 
 
 class FilteredTerms(ScoreModel):
@@ -53,6 +58,34 @@ class FilteredTerms(ScoreModel):
                 f"{self.origin.remedy.removeprefix(STOPPED)}"
             )
         return distance
+
+    def innovation_form(
+        self, errors: Callable[[Array], tuple[Array, Array]], periods: Array
+    ) -> tuple[ResidualForm, ...]:
+        """Return the scores' part that comes from predicting one series.
+
+        ``errors(params)`` has the prediction errors of these ``periods`` and their
+        standard deviations. The part is the standardized error, times minus its
+        derivative at a fixed standard deviation.
+        """
+        sizes = np.linalg.norm(self.basis, axis=1)
+        free, (values, deviations) = np.flatnonzero(sizes), errors(self.params)
+        moves = DIFFERENCE * np.diag(sizes)[free]
+        falls = [errors(self.params - m)[0] - errors(self.params + m)[0] for m in moves]
+        exog = np.transpose(falls) / (
+            2 * DIFFERENCE * sizes[free] * deviations[:, None]
+        )
+        if not np.isfinite(exog).all():
+            return ()
+        design = exog @ self.basis[free]
+        shares, axes = np.linalg.eigh(design.T @ design)
+        axes = axes[:, shares > _LEAST_SHARE]
+        if not axes.size:
+            return ()
+        design = design @ axes @ axes.T
+        exog = exog[:, np.linalg.norm(exog, axis=0) * sizes[free] > _LEAST_SHARE]
+        form = residual_form(design, values / deviations, design, exog)
+        return (replace(form, periods=periods),)
 
     def _settle(self, steps: Array) -> Array:
         """Choose among steps that have the same likelihood."""

@@ -6,9 +6,10 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.batch import Batch
+from ...common.errors import Cautions
 from ...numerics.autoregression import largest_roots, propagate, root_bounds
 from ...numerics.linalg import gram
-from ..base import Refit, Refitter, WrappedRefitter
+from ..base import Refit, Refitter, SeriesRefits, WrappedRefitter
 from ..diagnostics.persistence import check_errors
 from ..diagnostics.unit_roots import Estimate, check_circle, check_lags
 from ..equations.base import Equations
@@ -38,7 +39,7 @@ class LinearDynamicModel(DynamicModel, Equations):
     def root_bounds(self, params: Array) -> Array:
         return root_bounds(self.matrices(params))
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         own, names = self.regression, self.origin.labels.names
         estimate = Estimate(self.params, names, self.influence)
         return (
@@ -52,6 +53,11 @@ class LinearDynamicModel(DynamicModel, Equations):
         impulses = np.zeros((width, len(params), periods + 1, width))
         impulses[:, :, 0] = np.eye(width)[:, None]
         return np.stack([propagate(matrices, one) for one in impulses], axis=-1)
+
+    def series_refits(self) -> SeriesRefits:
+        if self.regression.lags.differenced:  # then the data are not stationary
+            return {"errors": self.refitter_on_errors}
+        return {"errors": self.refitter_on_errors, "data": self.refitter_on_data}
 
     def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         return RegressionErrors(self.regression, refit)

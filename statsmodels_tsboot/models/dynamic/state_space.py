@@ -2,11 +2,13 @@
 
 import copy
 import re
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import MIN_ROWS, Array, finite_rows
+from ...common.errors import Cautions
 from ...common.silence import silenced
 from ..checks import reports_failure
 from ..diagnostics.persistence import DIFFERENCE, check_errors
@@ -14,6 +16,7 @@ from ..diagnostics.transitions import EstimatedRoots
 from ..diagnostics.unit_roots import Estimate, check_circle, check_roots
 from ..diagnostics.volatility import check_variances
 from ..equations.numeric_scores import ScoreModel
+from ..equations.residuals import ResidualForm
 from ..fits import describe, detached, flat_params
 from ..mle.boundary import find_edges
 from ..mle.generic import GenericLikelihood, each_row
@@ -120,12 +123,26 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         working = self._working_copy()
         return GenericLikelihood.directional_scores(working, params, directions)
 
+    @cached_property
+    def _forms(self) -> tuple[ResidualForm, ...]:
+        model = self._working_copy()._model
+        if getattr(model, "k_endog", 0) != 1 or not hasattr(model, "ssm"):
+            return super()._forms
+        rows = np.flatnonzero(finite_rows(np.asarray(model.endog))[self._burn :])
+
+        def errors(params: Array) -> tuple[Array, Array]:
+            filtered, at = model.filter(params, return_ssm=True), rows + self._burn
+            variances = filtered.forecasts_error_cov[0, 0, at].real
+            return filtered.forecasts_error[0, at].real, np.sqrt(variances)
+
+        return self.innovation_form(errors, rows)
+
     def flag(self, params: Array) -> dict[str, Array]:
         is_valid = self._working_copy()._is_valid
         outside = [np.isfinite(point).all() and not is_valid(point) for point in params]
         return {"outside the parameter space": np.array(outside)}
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         working, names = self._working_copy(), self.origin.labels.names
         filtered = working._model.filter(self.params, return_ssm=True)
         errors = filtered.standardized_forecasts_error.T[self._burn :].real
@@ -155,7 +172,7 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         known = [np.asarray(p, float) for p in parts if np.shape(p)[:1] == (rows,)]
         return np.column_stack([np.ones(rows), *known])
 
-    def _check_roots(self) -> tuple[str, ...]:
+    def _check_roots(self) -> Cautions:
         roots, terms = EstimatedRoots(self._transition, self.params), self._regressors()
         if roots.trends > 1:  # a slope in the state
             terms = np.column_stack([terms, np.arange(len(terms))])
@@ -178,7 +195,7 @@ class MarkovSwitching(StateSpace):
     def _release(self) -> None:
         """There are no such settings."""
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         return self._working_copy()._check_roots() or ScoreModel.diagnose(self)
 
     def _transition(self, params: Array) -> Array:

@@ -20,13 +20,14 @@ from ...numerics.linalg import (
 from ...numerics.newton import Solution
 from ..base import FitInfo, Refit, Refitter
 from ..equations.refits import NewtonRefitter
+from ..equations.residuals import ResidualForm
 from ..equations.system import Null
 from ..fits import describe, has_pandas_data
 from ..optimum import unsolved_error
 from ..rank import orthonormal_basis
 from ..regression.lags import Lags
 from ..regression.series_refits import Regression
-from ..rescaling import warn_of_rescaling
+from ..rescaling import RESCALED
 from ..weighting import Draw, Weighting
 from .base import Forecaster
 from .future import future_values
@@ -36,7 +37,7 @@ from .linear import LinearDynamicModel, LinearForecaster
 class VARAdapter(LinearDynamicModel):
     """A VAR. Its parameters run through the equations for each regressor in turn."""
 
-    is_linear = refits_on_data = can_impose_null = True
+    is_linear = True
 
     def __init__(self, fit: Any) -> None:
         coefs, exog = np.array(fit.params, float), np.array(fit.endog_lagged, float)
@@ -70,7 +71,7 @@ class VARAdapter(LinearDynamicModel):
             return coefs
         if np.linalg.cond(exog) < 1e5:
             raise unsolved_error(self.origin, np.abs(missed / sizes).max())
-        self.notes = (warn_of_rescaling(),)
+        self.cautions = RESCALED
         return np.asarray(basis @ (design.T @ endog))
 
     def _errors_at(self, steps: Array) -> Array:
@@ -101,18 +102,16 @@ class VARAdapter(LinearDynamicModel):
         shared = information[:, :: self._width, :: self._width]
         return np.kron(invert_definite(shared), np.eye(self._width))
 
-    @property
-    def pools_rows(self) -> bool:
-        return True
-
-    def nominal_cov(self) -> Array:
-        correlations = gram(self._errors) / self.regression.df_resid
-        return np.kron(np.eye(self._design.shape[1]), correlations)
-
-    def hidden_cov(self, starts: Array) -> Array:
-        blocks = np.split(self._design, starts[1:])
-        squares = sum(np.linalg.matrix_power(gram(block), 2) for block in blocks)
-        return np.kron(squares, self.nominal_cov()[: self._width, : self._width])
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        design, exog, units = (
+            self._design,
+            self.regression.exog,
+            np.eye(len(self.params)),
+        )
+        return tuple(
+            ResidualForm(design, errors, design, units[j :: self._width], exog)
+            for j, errors in enumerate(self._errors.T)
+        )
 
     def evaluation_cost(self) -> int:
         return self.nobs + 2 * len(self.params) ** 2

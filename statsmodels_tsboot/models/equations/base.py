@@ -1,14 +1,17 @@
 """The base of adapters with scores: estimating equations that choose their refit."""
 
 import math
+from abc import abstractmethod
 
 import numpy as np
 
-from ...common.errors import warn
+from ...common.arrays import Array
+from ...common.errors import Cautions, warn
 from ...numerics.linalg import gram
-from ..base import Refit, Refitter
+from ..base import Estimator, Refit, Refitter
 from ..weighting import Weighting
 from .refits import LinearRefitter, NewtonRefitter, OneStepRefitter
+from .residuals import ResidualForm
 from .system import EquationSystem
 
 # Up to this variation of the Hessian, one step inflates errors by about a tenth at
@@ -62,3 +65,31 @@ class Equations(EquationSystem):
     def _gains_from_table(self, weighting: Weighting) -> bool:
         """Tell whether to window every row's information once, for all replicates."""
         return OneStepRefitter.fits_in_memory(self)
+
+
+class Wrapper(Equations):
+    """Equations that are made of others, its ``members``.
+
+    Their notes and cautions pass through by themselves. A wrapper must say what becomes
+    of every other safeguard, and cannot be created until it has.
+    """
+
+    @abstractmethod
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        """Return the members', with this estimator's periods and directions."""
+
+    @abstractmethod
+    def diagnose(self) -> Cautions:
+        """Make those of the members' checks that still apply, and any others."""
+
+    @abstractmethod
+    def flag(self, params: Array) -> dict[str, Array]:
+        """Mark the replicates that a member finds odd."""
+
+    def fingerprint(self) -> Array:
+        return np.concatenate([m.fingerprint().ravel() for m in self.members.values()])
+
+
+def equations_of(model: Estimator) -> Equations | None:
+    """Return an estimator's estimating equations, if it has any."""
+    return model if isinstance(model, Equations) else None

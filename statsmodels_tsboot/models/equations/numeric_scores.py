@@ -1,6 +1,7 @@
 """Estimating equations that are differentiated numerically."""
 
 from abc import abstractmethod
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -16,11 +17,11 @@ from ..checks import (
 from ..fits import free_directions
 from ..rank import CollinearError, collinear_error
 from .base import Equations
+from .recovery import recovered_forms
+from .residuals import ResidualForm
 
 # Differences are taken over this share of a standard error.
 DIFFERENCE = 2e-3
-# Scores with less variance than this, for their information, are not a likelihood's.
-_PLAUSIBLE = 0.2
 
 
 class ScoreModel(Equations):
@@ -39,7 +40,7 @@ class ScoreModel(Equations):
         self._check_root()
 
     def _check_root(self) -> None:
-        check_root(self.scores + self.leftover, self.origin)
+        self.cautions += check_root(self.scores + self.leftover, self.origin)
 
     @abstractmethod
     def directional_scores(self, params: Array, directions: Array) -> Array:
@@ -159,20 +160,19 @@ class ScoreModel(Equations):
             columns.append((before - after) / (2 * DIFFERENCE))
         return np.stack(columns, axis=-1)
 
-    @property
-    def pools_rows(self) -> bool:
-        return self.is_symmetric
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        return self._forms
 
-    def nominal_cov(self) -> Array:
-        cov = super().nominal_cov()
-        if not self.is_symmetric:
-            return cov
-        # A likelihood's scores have its information, the identity, as their covariance.
-        # Directions below the typical one may have lost their scores to the fit.
-        values, axes = np.linalg.eigh(cov)
-        typical = np.median(values)
-        typical = 1.0 if _PLAUSIBLE < typical < 1 else typical
-        return axes * np.maximum(values, typical) @ axes.T
+    @cached_property
+    def _forms(self) -> tuple[ResidualForm, ...]:
+        is_free = self.basis.any(axis=1)
+        if is_free.sum() != self.basis.shape[1]:  # constraints mix the parameters
+            return ()
+        to_scores = (self._directions @ self._mixer)[is_free]
+        to_raw, to_steps = map(np.linalg.inv, (to_scores, self.basis[is_free]))
+        falls = to_raw.T @ self._row_information @ to_steps
+        raw = (self.scores + self.leftover) @ to_raw
+        return recovered_forms(raw, falls, to_scores, self.basis[is_free])
 
     def evaluation_cost(self) -> int:
         return 4 * self.nobs * len(self.params)

@@ -9,11 +9,10 @@ from scipy import linalg
 from ...common.arrays import Array
 from ...numerics.linalg import WeightedGram
 from ..base import FitInfo
-from ..optimum import check_leverage
 from ..rank import orthonormal_basis
 from ..weighting import Draw, Weighting
 from .base import Equations
-from .system import ResidualForm
+from .residuals import ResidualForm, own_columns, residual_form
 
 _FEW_COLUMNS = 16
 
@@ -30,11 +29,7 @@ class IndexModel(Equations):
         The regressors in standard coordinates, ``exog @ basis``.
     residual, curvature : ndarray
         Their values at the estimate.
-    is_canonical : bool
-        Whether the curvature is also the residual's variance, up to a factor.
     """
-
-    is_canonical = False
 
     def __init__(
         self, origin: FitInfo, params: Array, exog: Array, fixed: Array | None = None
@@ -62,8 +57,6 @@ class IndexModel(Equations):
         # The optimizer's leftover gradient goes, so unit weights return the estimate.
         self.leftover = self.scores.mean(axis=0)
         self.scores -= self.leftover
-        labels = self.origin.labels
-        self.notes += check_leverage(design, self.curvature, basis, labels.names)
 
     @abstractmethod
     def terms(self, change: Array) -> tuple[Array, Array]:
@@ -74,14 +67,13 @@ class IndexModel(Equations):
         """The design's weighted cross-products."""
         return WeightedGram(self.design)
 
-    def residual_form(self) -> ResidualForm:
-        regressors = self.design
-        if (self.curvature != 1).any():
-            regressors = regressors * self.curvature[:, None]
-        scale = None
-        if self.is_canonical:  # the floor keeps a surprise from dwarfing all other rows
-            scale = np.sqrt(np.maximum(self.curvature, 0.05 * self.curvature.mean()))
-        return ResidualForm(self.design, self.residual, regressors, scale)
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        design, exog = self.design, own_columns(self.design, self.basis)
+        if (self.curvature == 1).all():
+            identity = np.eye(design.shape[1])
+            return (ResidualForm(design, self.residual, design, identity, exog),)
+        regressors = design * self.curvature[:, None]
+        return (residual_form(design, self.residual, regressors, exog, self.curvature),)
 
     def scores_at(self, steps: Array) -> Array:
         return self.scores_of(self.terms(steps @ self.design.T)[0])

@@ -7,30 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, standardize
-from ...numerics.linalg import gram, invert_definite, invert_general
+from ...common.errors import Cautions
+from ...numerics.linalg import invert_definite, invert_general
 from ...numerics.newton import Solution, find_roots, fixed_steps
 from ..base import Estimator
 from ..diagnostics.persistence import check_errors, check_scores
 from ..weighting import Draw
-
-
-class ResidualForm(NamedTuple):
-    """Scores as ``design * residual``; a step lowers that by ``regressors @ step``.
-
-    ``scale`` has the residuals' standard deviations up to a factor, if the model
-    says that they differ.
-    """
-
-    design: Array
-    residual: Array
-    regressors: Array
-    scale: Array | None = None
+from .residuals import ResidualForm
 
 
 class Null(NamedTuple):
     """An imposed hypothesis: the model without it, and the projector on free steps."""
 
-    unrestricted: Estimator
+    unrestricted: "EquationSystem"
     free: Array
 
 
@@ -64,7 +53,7 @@ class EquationSystem(Estimator):
 
     basis: Array
     scores: Array
-    has_scores = has_equations = True
+    has_scores = True
     has_j_test = False
     excess = 0
     is_symmetric = True
@@ -147,31 +136,6 @@ class EquationSystem(Estimator):
         """Whether replicates must come from the rows, as a J statistic does."""
         return bool(self.excess)
 
-    @property
-    def pools_rows(self) -> bool:
-        """Whether ``nominal_cov`` takes the rows to be alike."""
-        return self.residual_form() is not None
-
-    def nominal_cov(self) -> Array:
-        """Return the covariance of the summed scores, for independent rows.
-
-        Where the model allows, the rows are also taken to be alike. That gives a
-        variance to a parameter whose own scores the fit has set to zero.
-        """
-        form = self.residual_form()
-        if form is None:
-            return gram(self.scores)
-        design, residual = form.design, form.residual
-        if form.scale is not None:
-            design, residual = design * form.scale[:, None], residual / form.scale
-        return gram(design) * (residual @ residual) / (self.nobs - design.shape[1])
-
-    def hidden_cov(self, starts: Array) -> Array:
-        """Return the part of ``nominal_cov`` that fitting takes out of block sums."""
-        information = self.block_information(starts)
-        products = information @ self.nominal_cov()
-        return np.tensordot(products, information, ([0, 2], [0, 2]))
-
     def all_moments(self) -> tuple[Array, Array, Array]:
         """Return the moments, minus their sum's Jacobian, and their map to scores."""
         identity = np.eye(self.scores.shape[1])
@@ -190,18 +154,20 @@ class EquationSystem(Estimator):
         """Return the moments' covariance rule, if the estimate is weighted by one."""
         return None
 
-    def residual_form(self) -> ResidualForm | None:
-        """Split the scores into regressors and a residual, if they have that form."""
-        return None
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        """Return the parts of the scores that are regressors times a residual."""
+        return ()
 
-    def diagnose(self) -> tuple[str, ...]:
-        form, names = self.residual_form(), self.origin.labels.names
-        if form is None:
-            return check_scores(self.influence(), names)
-        return check_errors(form.residual[:, None], form.regressors, names)
+    def diagnose(self) -> Cautions:
+        forms, names = self.residual_forms(), self.origin.labels.names
+        for form in forms:
+            if found := check_errors(form.residuals[:, None], form.regressors, names):
+                return found
+        is_whole = sum(len(form.loadings) for form in forms) == self.scores.shape[1]
+        return () if is_whole else check_scores(self.influence(), names)
 
-    def check_identified(self, by_period: Callable[[Array], Array]) -> tuple[str, ...]:
-        """Warn of weak identification, given a function that sums rows by period."""
+    def check_identified(self, by_period: Callable[[Array], Array]) -> Cautions:
+        """Check for weak identification, given a function that sums rows by period."""
         return ()
 
     def natural_directions(self) -> Array:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import reduce
 from itertools import combinations
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from ...common.dates import RANKS, are_years, periods
 from ...common.errors import UnsupportedError
 from ...common.spacing import Dates
 from ...common.timeline import Timeline, kept_rows, series_times
-from ..equations.base import Equations
+from ..equations.base import equations_of
 from ..time.arranging import DatedFit
 from ..time.finding import ADVICE, column_timeline, likely_timeline
 from ..time.rows import Rows
@@ -26,13 +25,15 @@ _MONTHS = {1: "M", 3: "Q", 12: "Y"}
 
 def stack(fits: Mapping[str, DatedFit]) -> Stacked:
     """Line fits up by their times, or else by their rows' labels."""
+    models = {}
     for name, fit in fits.items():
-        if not fit.estimator.has_equations:
+        equations = equations_of(fit.by_period(None))
+        if equations is None:
             raise UnsupportedError(
                 f"Fit {name!r} cannot be joined to others: it has no estimating "
                 "equations by period. Bootstrap it by itself."
             )
-    models = {name: cast(Equations, fit.by_period(None)) for name, fit in fits.items()}
+        models[name] = equations
     stamps = _times(fits)
     is_spaced = stamps is not None and all(x.name != RANKS for x in stamps)
     if stamps is None:

@@ -1,17 +1,19 @@
 """The equations of several fits, side by side on one row a period."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy import linalg
 
 from ...common.arrays import Array
+from ...common.errors import Cautions, caution, listed
 from ...common.labels import Labels
 from ...numerics.newton import Solution
-from ..base import Absorbed, FitInfo, Refit, Refitter
-from ..diagnostics.messages import issue, listed
-from ..equations.base import Equations
+from ..base import Absorbed, FitInfo, Refit, Refitter, by_member
+from ..equations.base import Equations, Wrapper
 from ..equations.refits import LinearRefitter, NewtonRefitter
+from ..equations.residuals import ResidualForm
 from ..panel.periods import Groups, OnRows, Periods
 from ..weighting import Weighting
 
@@ -32,7 +34,7 @@ class _Member:
         return self.model.solve(weights[:, self.rows], shift[:, self.columns], count)
 
 
-class Stacked(Equations):
+class Stacked(Wrapper):
     """Fits that share each draw of weights, and are each refitted by themselves.
 
     A fit's scores are zero in the periods outside its sample. The information is block
@@ -60,30 +62,40 @@ class Stacked(Equations):
         self.is_linear = all(model.is_linear for model in parts)
         self.is_symmetric = all(model.is_symmetric for model in parts)
         self.is_batched = all(model.is_batched for model in parts)
-        self._names = list(models)
+        self.members = models
         self.notes = (
             f"The {len(parts)} fits share each draw over {self.nobs} periods, and are "
             "resampled through their estimating equations.",
-            *self._by_fit([model.notes for model in parts]),
         )
 
-    def _by_fit(self, notes: list[tuple[str, ...]]) -> tuple[str, ...]:
-        owners: dict[str, list[str]] = {}
-        for name, own in zip(self._names, notes, strict=True):
-            for note in own:
-                owners.setdefault(note, []).append(name)
-        return tuple(f"{', '.join(names)}: {note}" for note, names in owners.items())
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        units = np.eye(self._width)
+        return tuple(
+            replace(form.placed(m.rows), loadings=form.loadings @ units[m.columns])
+            for m in self._members
+            for form in m.model.residual_forms()
+        )
 
-    def diagnose(self) -> tuple[str, ...]:
-        own = self._by_fit([member.model.diagnose() for member in self._members])
-        pairs = zip(self._names, self._members, strict=True)
+    def flag(self, params: Array) -> dict[str, Array]:
+        ends = np.cumsum([len(member.params) for member in self.members.values()])
+        parts = zip(self.members.items(), np.split(params, ends[:-1], 1), strict=True)
+        return {
+            f"{mark} in {name}": marks
+            for (name, member), own in parts
+            for mark, marks in member.flag(own).items()
+        }
+
+    def diagnose(self) -> Cautions:
+        own = by_member({name: fit.diagnose() for name, fit in self.members.items()})
+        pairs = zip(self.members, self._members, strict=True)
         short = [n for n, m in pairs if len(m.rows) < min(_FEW_PERIODS, self.nobs / 2)]
         if not short:
             return own
-        return own + issue(
+        return own + caution(
+            "sample",
             f"The sample of {listed(short)} holds under {_FEW_PERIODS} of the "
             f"{self.nobs} periods, and too few of the blocks that all fits share. "
-            "Intervals that involve it are too short; bootstrap it by itself."
+            "Intervals that involve it are too short; bootstrap it by itself.",
         )
 
     def _side_by_side(self, parts: list[Array]) -> Array:

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import UnsupportedError, caution
 from ...numerics.linalg import gram, sandwich
 from ...numerics.nested_regressions import triangular_factor
-from ..base import Refit, Refitter
+from ..base import Refit, Refitter, SeriesRefits
 from ..equations.base import Equations
 from ..series_refits import Meat, SeriesRefitter
 from ..weighting import Weighting
@@ -24,7 +24,14 @@ class InfluenceModel(Equations):
     Methods that generate innovations refit it in full, through ``estimate``.
     """
 
-    is_linear = refits_on_errors = True
+    is_linear = True
+
+    @abstractmethod
+    def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
+        """See the estimator as a function of its innovations."""
+
+    def series_refits(self) -> SeriesRefits:
+        return {"errors": self.refitter_on_errors}
 
     @abstractmethod
     def estimate(
@@ -51,8 +58,7 @@ class InfluenceModel(Equations):
                 f"The fit's estimates were off by up to {error:.2g} standard errors, "
                 f"so these are the exact ones instead. {advice}"
             )
-            warn(note)
-            self.notes += (note,)
+            self.cautions += caution("estimate", note)
         return exact
 
     def scores_at(self, steps: Array) -> Array:

@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...common.arrays import Array
 from ...common.batch import Batch
+from ...common.errors import Cautions, caution
 from ...common.labels import Labels
 from ...numerics.nested_regressions import least_squares
 from ..base import FitInfo, Refit
-from ..diagnostics.messages import issue
 from ..diagnostics.persistence import check_errors
 from ..rank import orthonormal_basis
 from ..series_refits import SeriesRefitter
@@ -114,15 +114,16 @@ class ProjectionsAdapter(InfluenceModel):
         explained = own @ least_squares(innovations, own)
         return explained, innovations - explained
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         return self._check_roots() + self._check_events()
 
-    def _check_roots(self) -> tuple[str, ...]:
+    def _check_roots(self) -> Cautions:
         """A unit root does no harm, provided that a lag takes it out of the shock."""
         if self._var.root > _LARGEST_GROWTH ** (1 / self.nobs):
-            return issue(
+            return caution(
+                "unit root",
                 f"These series are explosive, with a root of {self._var.root:.3f}, and "
-                "the bands are unreliable. Take logarithms or differences."
+                "the bands are unreliable. Take logarithms or differences.",
             )
         if self._lags:
             return ()
@@ -131,16 +132,17 @@ class ProjectionsAdapter(InfluenceModel):
             shocks, self._fixed, names, "Control for lags of the series"
         )
 
-    def _check_events(self) -> tuple[str, ...]:
+    def _check_events(self) -> Cautions:
         weights = regression_weights(self._regressors(self._series.T[None]))
         squares = weights[0, : len(self._shocks)] ** 2
         events = (squares.sum(axis=1) ** 2 / (squares**2).sum(axis=1)).min()
         if events >= _FEWEST_EVENTS:
             return ()
-        return issue(
+        return caution(
+            "unseen rows",
             f"A shock's variation lies in about {events:.0f} row(s), which the "
             "projections fit almost exactly, so the bands are unreliable. Use a sample "
-            "with more such events."
+            "with more such events.",
         )
 
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError
+from ...common.errors import Cautions, UnsupportedError
 from ...common.labels import Labels
 from ..base import Refit
 from ..diagnostics.volatility import check_variances
 from ..dynamic.base import Forecaster
 from ..dynamic.linear import LinearDynamicModel
 from ..dynamic.var import VARAdapter
+from ..equations.residuals import ResidualForm
 from ..nulls.base import Recursion
 from ..series_refits import SeriesRefitter
 from .base import FullRefitter, InfluenceModel, products, regression_weights
@@ -28,7 +29,7 @@ _ADVICE = (
 class SVARAdapter(InfluenceModel, LinearDynamicModel):
     """An SVAR. Its parameters are the VAR's, then the free entries of A and of B."""
 
-    is_structural = has_shocks = estimates_innovation_cov = True
+    is_structural = estimates_innovation_cov = True
 
     def __init__(self, fit: Any) -> None:
         own = self.reduced_form = VARAdapter(fit)
@@ -41,7 +42,7 @@ class SVARAdapter(InfluenceModel, LinearDynamicModel):
         places = zip(*self._structure.places, strict=True)
         entries = [f"{'AB'[which]}[{names[i]},{names[j]}]" for which, i, j in places]
         labels = Labels((*own.origin.labels.names, *entries), own.origin.labels.pandas)
-        self.origin, self.notes = replace(own.origin, labels=labels), own.notes
+        self.origin, self.members = replace(own.origin, labels=labels), {"": own}
         self._free = self._identify(given[is_free])
         self._exact = self._set_estimate(np.append(own.params, given[is_free]), _ADVICE)
 
@@ -110,11 +111,17 @@ class SVARAdapter(InfluenceModel, LinearDynamicModel):
         )
         return refitter
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         entries = self.origin.labels.names[self.regression.coefs.size :]
         return self.reduced_form.diagnose() or check_variances(
             self.innovations, entries
         )
+
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        own = self.reduced_form
+        steps = np.linalg.pinv(self.basis)[:, : len(own.params)] @ own.basis
+        forms = own.residual_forms()
+        return tuple(replace(f, loadings=f.loadings @ steps.T) for f in forms)
 
     def matrices(self, params: Array) -> Array:
         return super().matrices(params[:, : self.regression.coefs.size])

@@ -8,13 +8,12 @@ from statsmodels.tsa.coint_tables import c_sjt
 
 from ...common.arrays import Array
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError
+from ...common.errors import Cautions, UnsupportedError, caution
 from ...common.labels import Labels
 from ...numerics.autoregression import inverse_lag_roots
 from ...numerics.linalg import gram
 from ...numerics.reduced_rank import ErrorCorrection
 from ..base import Refit
-from ..diagnostics.messages import issue
 from ..dynamic.base import Forecaster
 from ..dynamic.linear import LinearDynamicModel
 from ..dynamic.var import check_innovations
@@ -177,7 +176,7 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
         of_gamma = np.broadcast_to(gamma.mean(axis=0) - own_gamma, gamma.shape)
         return self._join(of_alpha, np.zeros_like(beta), of_gamma)
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         rank, system = self._rank, self.system
         trends = len(self.series_names) - rank + 1
         if rank == 0 or trends > 12:  # where statsmodels' tables end
@@ -186,11 +185,12 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
         critical = c_sjt(trends, self._trend_order)[0] + 4.5 * system.inside.shape[1]
         if system.gains(system.columns())[0, rank - 1 :].sum() > critical:
             return ()
-        return issue(
+        return caution(
+            "unit root",
             f"The data do not clearly support {rank} cointegrating relation(s): the "
             f"trace statistic of rank {rank - 1} is below its usual 10% critical "
             "value. If there are fewer, the intervals are unreliable. Choose "
-            "coint_rank with rank_test(), which is valid either way."
+            "coint_rank with rank_test(), which is valid either way.",
         )
 
     def forecaster(self, fit: Any, steps: int, exog: Any, fixed: Any) -> Forecaster:

@@ -7,11 +7,11 @@ import numpy as np
 from statsmodels.base.model import GenericLikelihoodModel
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import UnsupportedError, caution
 from ..agreement import imbalance, is_gradient, is_quasi_likelihood
 from ..checks import (
     check_converged,
-    warn_of_boundary,
+    on_boundary,
 )
 from ..equations.numeric_scores import DIFFERENCE, ScoreModel
 from ..fits import describe, detached, flat_params, free_directions, restrictions
@@ -138,7 +138,7 @@ class GenericScores(ScoreModel):
         """Warn of estimates on an edge; return the constraints that hold them too."""
         if at_edge.any():
             names = np.array(self.origin.labels.names)[at_edge]
-            self.notes = (warn_of_boundary(list(names)),)
+            self.cautions += on_boundary(list(names))
         held = held | at_edge
         return np.eye(len(held))[held] if held.any() else None
 
@@ -218,8 +218,7 @@ def _from_scores(fit: Any) -> ScoreModel:
             "and has misled the optimizer, so the estimates may be biased. To reach "
             "the maximum, use fit(start_params=fit.params, method='nm', maxiter=5000)."
         )
-        warn(message)
-        estimator.notes += (message,)
+        estimator.cautions += caution("estimate", message)
     return estimator
 
 

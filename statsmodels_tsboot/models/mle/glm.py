@@ -49,8 +49,6 @@ class IndexLikelihood(IndexModel):
 
 
 class Logit(IndexLikelihood):
-    is_canonical = True
-
     def terms(self, change: Array) -> tuple[Array, Array]:
         return _logit_terms(self.endog, self.index + change)
 
@@ -81,8 +79,6 @@ class Probit(IndexLikelihood):
 
 
 class Poisson(IndexLikelihood):
-    is_canonical = True
-
     def terms(self, change: Array) -> tuple[Array, Array]:
         mean = np.exp(self.index + change)
         return self.endog - mean, mean
@@ -112,8 +108,8 @@ class GLM(IndexLikelihood):
         elif not self._is_positive and kind[1] is families.links.Identity:
             room = room + np.std(self.endog)
         self._step = 1e-4 * np.abs(self.family.link.deriv(mean)) * room
-        self.is_canonical = self._is_logit or self._is_poisson
-        if not self.is_canonical and np.isnan(self._residual(self.index)).any():
+        is_canonical = self._is_logit or self._is_poisson
+        if not is_canonical and np.isnan(self._residual(self.index)).any():
             raise ValueError(
                 f"Some fitted means are outside the range of the {kind[0].__name__} "
                 f"family, which the {kind[1].__name__} link does not prevent. Use the "

@@ -12,7 +12,7 @@ from ...common.arrays import Array
 from ...common.labels import Grid, Labels
 from ..agreement import check_scores
 from ..base import FitInfo
-from ..checks import check_converged, warn_of_boundary
+from ..checks import check_converged, on_boundary
 from ..equations.numeric_scores import ScoreModel
 from ..fits import describe, flat_params, has_pandas_data, restrictions
 from ..optimum import check_optimum, check_separation
@@ -41,7 +41,7 @@ class MultiIndexModel(ScoreModel):
         if self.exog.shape[1]:
             orthonormal_basis(self.exog, origin.labels.names[: self.exog.shape[1]])
         fixed = self._fixed(fit, origin)
-        if not self.notes:  # at a boundary, the equations are the smaller model's
+        if not self.cautions:  # at a boundary, the equations are the smaller model's
             check_scores(fit, self.probe(params))
         super().__init__(origin, params, fixed)
 
@@ -106,7 +106,7 @@ class NegativeBinomial(MultiIndexModel):
         if self.kind == "geometric" or excess > 1e-3:
             return restrictions(fit)
         self._is_poisson = True
-        self.notes += (warn_of_boundary([origin.labels.names[-1]]),)
+        self.cautions += on_boundary([origin.labels.names[-1]])
         return np.eye(len(params))[-1:]
 
     def factors(self, indices: list[Array]) -> list[Array]:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError
+from ...common.errors import Cautions, UnsupportedError
 from ...gel.conditions import LinearConditions
 from ..base import Refit, Refitter
-from ..diagnostics.instruments import check_instruments, read_first_stage
+from ..diagnostics.instruments import check_instruments
 from ..diagnostics.regressions import check_regression
 from ..weighting import Weighting
 from .refits import InfluenceRefitter, SaddleRefitter, StepsRefitter
@@ -37,31 +37,19 @@ class MomentModel(MomentSystem):
             )
         return SaddleRefitter(self, weighting)
 
-    def diagnose(self) -> tuple[str, ...]:
-        weak = self.check_identified(np.asarray)
-        return (*self.diagnose_profile(), *weak)
-
-    def check_identified(self, by_period: Callable[[Array], Array]) -> tuple[str, ...]:
-        stage, names = self._first_stage(), self.origin.labels.names
-        return () if stage is None else check_instruments(*stage, names, by_period)
-
-    def diagnose_profile(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         linear, names = self.chart.conditions, self.origin.labels.names
-        if not isinstance(linear, LinearConditions):
-            return super().diagnose()
-        return check_regression(linear.endog[:, 0], linear.exog, self.params, names)
+        if isinstance(linear, LinearConditions):
+            roots = check_regression(
+                linear.endog[:, 0], linear.exog, self.params, names
+            )
+        else:
+            roots = super().diagnose()
+        return roots + self.check_identified(np.asarray)
 
-    def _first_stage(self) -> tuple[Array, Array] | None:
-        """Return the regressors and the instruments, if the moments are linear."""
-        chart, conditions = self.chart, self.chart.conditions
-        if isinstance(conditions, LinearConditions):
-            return conditions.exog, conditions.instruments
-        step = np.ones((1, len(self.params)))
-        bend = np.linalg.norm(chart.at(step) - chart.linearised(step))
-        if not bend <= 1e-6 * np.linalg.norm(chart.falls):
-            return None
-        falls = np.tensordot(np.linalg.inv(chart.directions).T, chart.falls, 1)
-        return read_first_stage(falls @ chart.colour, conditions.instruments)
+    def check_identified(self, by_period: Callable[[Array], Array]) -> Cautions:
+        stage, names = self.first_stage, self.origin.labels.names
+        return () if stage is None else check_instruments(*stage, names, by_period)
 
     def _note(self, action: str) -> None:
         if self.excess:

@@ -9,7 +9,8 @@ from ...common.arrays import Array
 from ...gel.conditions import Chart, LinearConditions
 from ..base import FitInfo
 from ..equations.base import Equations
-from ..equations.system import ResidualForm
+from ..equations.recovery import common_factor, read_first_stage, recovered_forms
+from ..equations.residuals import ResidualForm, residual_form
 from .weight_matrix import MomentCovariance, WeightMatrixRule, projections
 
 _WORST_METRIC = 1e4
@@ -30,9 +31,8 @@ class MomentSystem(Equations):
         Minus the Jacobian of the summed moments: moments by directions.
     j_statistic : float
         The fit's own statistic for the over-identifying conditions.
-    design, residual, regressors : ndarray
-        For linear instrumental variables only: the scores are ``design`` times
-        ``residual``, and a step lowers that by ``regressors @ step``.
+    design, residual : ndarray
+        For linear instrumental variables only: the scores are their product.
     """
 
     is_symmetric = False
@@ -61,7 +61,6 @@ class MomentSystem(Equations):
             linear = chart.conditions
             self.design = linear.instruments @ chart.whitener @ self.mixer
             self.residual = linear.endog[:, 0] - linear.exog @ self.params
-            self.regressors = linear.exog @ self.basis
 
     @abstractmethod
     def read_weight_rule(self) -> WeightMatrixRule:
@@ -87,10 +86,37 @@ class MomentSystem(Equations):
     def reweighting(self) -> MomentCovariance | None:
         return self.weight_rule.spread
 
-    def residual_form(self) -> ResidualForm | None:
-        if not isinstance(self.chart.conditions, LinearConditions):
-            return None
-        return ResidualForm(self.design, self.residual, self.regressors)
+    @cached_property
+    def _raw_falls(self) -> Array:
+        """Minus the derivatives of the user's moments: parameters, rows, moments."""
+        chart = self.chart
+        falls = np.tensordot(np.linalg.inv(chart.directions).T, chart.falls, 1)
+        return np.asarray(falls @ chart.colour)
+
+    @cached_property
+    def first_stage(self) -> tuple[Array, Array] | None:
+        """Regressors and instruments, if the moments are instruments times an error.
+
+        Where the error is not linear, its derivatives are the regressors.
+        """
+        conditions = self.chart.conditions
+        if isinstance(conditions, LinearConditions):
+            return conditions.exog, conditions.instruments
+        return read_first_stage(self._raw_falls, conditions.instruments)
+
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        chart, to_scores = self.chart, self.chart.whitener @ self.mixer
+        moments = chart.moments @ chart.colour
+        if self.first_stage is None:
+            falls = self._raw_falls.transpose(1, 2, 0)
+            return recovered_forms(moments, falls, to_scores, self.basis)
+        exog, instruments = self.first_stage
+        if isinstance(chart.conditions, LinearConditions):
+            errors = self.residual
+        else:
+            errors = common_factor(moments, instruments)
+        design = instruments @ to_scores
+        return (residual_form(design, errors, exog @ self.basis, exog),)
 
     def scores_at(self, steps: Array) -> Array:
         return self.chart.at(steps) @ self.mixer - self.leftover

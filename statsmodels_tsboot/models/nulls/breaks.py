@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from typing import Any
 
 import numpy as np
 from scipy import linalg, ndimage
@@ -20,7 +21,9 @@ from ...numerics.nested_regressions import (
     missing_lags,
     triangular_factor,
 )
+from ..equations.single_index import IndexModel
 from ..equations.system import EquationSystem
+from ..moments.system import MomentSystem
 from ..regression.series_refits import Regression
 from .base import NullModel
 
@@ -278,7 +281,9 @@ class ScoreBreak(NoBreak):
         self._shares = (
             self._steps.T @ running[self.splits - 1] @ np.linalg.inv(running[-1])
         )
-        form, total = model.residual_form(), gram(scores)
+        is_linear_iv = isinstance(model, MomentSystem) and model.is_linear
+        form: Any = model if isinstance(model, IndexModel) or is_linear_iv else None
+        total = gram(scores)
         if form is not None and model.is_symmetric:
             scale = np.trace(total) / width
             early, total = scale * running[self.splits - 1], scale * running[-1]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Array
-from ..diagnostics.messages import issue, listed
+from ...common.errors import caution, listed
 from ..equations.base import Equations
 from ..regression.least_squares import LeastSquares
 from .effects import UnitDummies, absorb, period_parameters_of
@@ -79,11 +79,11 @@ def build_panel(
     is_dummy = (is_effect | is_periodic)[~(is_absorbed & absorbs)]
     nuisance = {*rows.origin.intercepts, *np.flatnonzero(is_dummy).tolist()}
     panel.origin = replace(panel.origin, intercepts=tuple(sorted(nuisance)))
-    panel.units = units if dummies is None and effects is None else None
+    panel.has_effects = dummies is not None or effects is not None
+    panel.units = effects or (units if dummies is None else dummies.units)
     panel.notes = (
         f"The {rows.nobs} rows fall into {periods.count} periods, which are drawn "
         "whole; block lengths and bandwidths count periods.",
-        *panel.notes,
     )
     return panel
 
@@ -125,10 +125,12 @@ def _without(rows: Equations, is_absorbed: Array, is_periodic: Array) -> Equatio
         reason = "these effects are too many, or rest on too few periods"
     # A dummy that the user wrote matters more than a formula's many levels.
     shown = sorted(names[is_absorbed], key=lambda name: "[" in name)
-    rows.notes += issue(
+    rows.cautions += caution(
+        "no error",
         f"There are no standard errors for {listed(shown)}: "
         f"{reason}. They are partialled out and shown as fixed. The other parameters "
-        "are not affected."
+        "are not affected.",
+        shown,
     )
     return rows
 

@@ -8,9 +8,11 @@ from itertools import compress
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.errors import Cautions
 from ...common.labels import Labels
 from ..base import Absorbed
-from ..equations.base import Equations
+from ..equations.base import Equations, Wrapper
+from ..equations.residuals import ResidualForm
 from ..equations.single_index import IndexModel
 from .periods import Groups, Periods
 
@@ -103,12 +105,13 @@ def absorb(model: Equations, is_absorbed: Array) -> Equations:
     return narrow
 
 
-class _Subspace(Equations):
+class _Subspace(Wrapper):
     """Any equations along orthonormal ``axes``, with their weight matrix held."""
 
     def __init__(self, model: Equations, axes: Array) -> None:
         self._model, self._axes = model, axes
-        self.origin, self.params, self.notes = model.origin, model.params, model.notes
+        self.origin, self.params = model.origin, model.params
+        self.members = {"": model}
         self.basis, self.scores = model.basis @ axes, model.scores @ axes
         self.is_symmetric = model.is_symmetric
         self.is_linear = self.is_batched = model.is_linear
@@ -132,7 +135,17 @@ class _Subspace(Equations):
         gradient, information = self._model.evaluate(steps @ self._axes.T, weights)
         return gradient @ self._axes, self._axes.T @ information @ self._axes
 
-    def check_identified(self, by_period: Callable[[Array], Array]) -> tuple[str, ...]:
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        forms = (form.along(self._axes) for form in self._model.residual_forms())
+        return tuple(form for form in forms if len(form.loadings))
+
+    def diagnose(self) -> Cautions:
+        return ()  # the rows are a panel's, which are checked by period
+
+    def flag(self, params: Array) -> dict[str, Array]:
+        return {}  # the absorbed parameters have no replicates to judge by
+
+    def check_identified(self, by_period: Callable[[Array], Array]) -> Cautions:
         return self._model.check_identified(by_period)
 
     def evaluation_cost(self) -> int:

@@ -6,8 +6,7 @@ import numpy as np
 from scipy import stats
 
 from ...common.arrays import Array
-from ..diagnostics.messages import issue, listed
-from ..diagnostics.persistence import DIFFERENCE
+from ...common.errors import Cautions, caution, listed
 from .periods import Groups, Periods
 
 _FEW_PERIODS = 20
@@ -20,44 +19,40 @@ class Panel(Periods):
 
     Attributes
     ----------
-    units : Groups or None
-        The rows' units, unless the model has an effect for each.
+    has_effects : bool
+        Whether the model has an effect for each unit.
     """
 
-    units: Groups | None = None
+    has_effects = False
 
-    def diagnose_profile(self) -> tuple[str, ...]:
-        found = (*self._check_periods(), *self._check_units())
-        persistence = super().diagnose_profile()
-        if any(DIFFERENCE in message for message in persistence):
-            persistence += issue(
-                "The scores are very persistent over the panel's periods, so take "
-                "those changes within each unit, as data.groupby(unit).diff() does."
-            )
-        return (*found, *persistence)
+    def diagnose(self) -> Cautions:
+        return self._check_periods() + self._check_units() + super().diagnose()
 
-    def _check_periods(self) -> tuple[str, ...]:
+    def _check_periods(self) -> Cautions:
         if self.nobs >= _FEW_PERIODS:
             return ()
-        return issue(
+        return caution(
+            "sample",
             f"The panel has too few periods ({self.nobs}) for inference over time, "
             f"which wants {_FEW_PERIODS} or more however many units there are, so "
-            "these errors are unreliable. If units are independent, cluster by unit."
+            "these errors are unreliable. If units are independent, cluster by unit.",
         )
 
-    def _check_units(self) -> tuple[str, ...]:
-        if self.units is None:
+    def _check_units(self) -> Cautions:
+        if self.has_effects or self.units is None:
             return ()
         influence = self.rows.scores @ self.basis.T
         is_hit = has_lasting_effects(influence, self.periods, self.units)
         if not is_hit.any():
             return ()
         names = np.array(self.origin.labels.names)[is_hit]
-        return issue(
+        return caution(
+            "unit effects",
             "Lasting unit effects are left in the errors. They are the same in every "
             "period, so inference over time cannot see them, and the standard errors "
             f"of {listed(names)} are too small. Add unit effects to the model, "
-            "or cluster by unit."
+            "or cluster by unit.",
+            names,
         )
 
     def natural_directions(self) -> Array:

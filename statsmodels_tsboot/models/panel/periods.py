@@ -9,15 +9,22 @@ from scipy import sparse
 
 from ...common.arrays import Array
 from ...common.batch import Batch
+from ...common.errors import Cautions
 from ...common.streams import Streams
 from ...numerics.linalg import matvec
 from ...numerics.newton import Solution
 from ..base import Refit, Refitter, WrappedRefitter
-from ..diagnostics.persistence import check_scores
-from ..equations.base import Equations
+from ..diagnostics.persistence import DIFFERENCE, check_scores
+from ..equations.base import Equations, Wrapper
+from ..equations.residuals import ResidualForm
+from ..equations.single_index import IndexModel
 from ..weighting import Draw, Weighting
 
 _CHUNK_ENTRIES = 2**21
+_DIFFERENCE_BY_UNIT = (
+    "Fit the model to the changes within each unit, as data.groupby(unit).diff() gives "
+    "them"
+)
 
 
 class Groups:
@@ -47,13 +54,20 @@ class Groups:
         return np.moveaxis(sums.reshape(self.count, *rows.shape[1:]), 0, -2)
 
 
-class Periods(Equations):
+class Periods(Wrapper):
     """The equations of ``rows``, with one row for each period.
 
     A weight on a period is that weight on all its rows, so dependence across units is
-    kept whatever its form. Nothing here is a series of residuals or a lag, so no
-    method can regenerate one across units.
+    kept whatever its form. Nothing here is a lag, so no method can regenerate one
+    across units.
+
+    Attributes
+    ----------
+    units : Groups or None
+        The rows' units, if periods have several.
     """
+
+    units: Groups | None = None
 
     def __init__(self, rows: Equations, periods: Groups, times: Array | None) -> None:
         self.rows, self.periods = rows, periods
@@ -65,17 +79,17 @@ class Periods(Equations):
         self.is_symmetric, self.is_linear = rows.is_symmetric, rows.is_linear
         self.is_batched = rows.is_batched
         self.has_j_test, self.excess = rows.has_j_test, rows.excess
-        # Adjacent rows of a panel need not be close in time.
-        rows.notes = tuple(n for n in rows.notes if getattr(n, "is_single", True))
-        self.notes = rows.notes
+        self.members = {"": rows}
 
     @cached_property
     def information(self) -> Array:
         """Each period's information matrix."""
-        form, width = self.rows.residual_form(), self.scores.shape[1]
-        if form is not None and self.periods.count * width < self.rows.nobs:
-            members = self.periods.members
-            return np.array([form.design[at].T @ form.regressors[at] for at in members])
+        rows, width = self.rows, self.scores.shape[1]
+        if isinstance(rows, IndexModel) and self.periods.count * width < rows.nobs:
+            design, members = rows.design, self.periods.members
+            return np.array(
+                [design[at].T * rows.curvature[at] @ design[at] for at in members]
+            )
         first, second = np.indices((width, width)).reshape(2, -1)
         chunks = max(1, min(self.rows.nobs * width**2 // _CHUNK_ENTRIES, width))
         parts = [
@@ -129,15 +143,22 @@ class Periods(Equations):
             return self.scores_at(steps)
         return self.periods.sum(self.rows.moments_at(steps))
 
-    def diagnose(self) -> tuple[str, ...]:
-        return (*self.diagnose_profile(), *self.rows.check_identified(self.periods.sum))
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        units = None if self.units is None else self.units.codes
+        forms = self.rows.residual_forms()
+        return tuple(form.placed(self.periods.codes, units) for form in forms)
 
-    def diagnose_profile(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         # A panel's many dummies would all but ensure a false alarm.
         has_dummies = len(self.origin.intercepts) > 1
         checked = self._of_interest() if has_dummies else slice(None)
         names = np.array(self.origin.labels.names)[checked].tolist()
-        return check_scores(self.influence()[:, checked], names)
+        advice = DIFFERENCE if self.units is None else _DIFFERENCE_BY_UNIT
+        roots = check_scores(self.influence()[:, checked], names, advice)
+        return roots + self.rows.check_identified(self.periods.sum)
+
+    def flag(self, params: Array) -> dict[str, Array]:
+        return self.rows.flag(params)
 
     def default_refit(self, weighting: Weighting) -> Refit:
         refit = self.rows.default_refit(OnRows(weighting, self.periods))
@@ -147,12 +168,8 @@ class Periods(Equations):
         if not self.has_j_test and (self.is_linear or refit in ("linear", "one-step")):
             return super().refitter(weighting, refit)
         # The rows' own refit knows their weight matrices, and what they cannot do.
-        on_rows, known = OnRows(weighting, self.periods), self.rows.notes
-        refitter = self.rows.refitter(on_rows, refit)
-        stale = set(known).difference(self.rows.notes)
-        notes = (note for note in (*self.notes, *self.rows.notes) if note not in stale)
-        self.notes = tuple(dict.fromkeys(notes))
-        return _PeriodRefitter(refitter, on_rows)
+        on_rows = OnRows(weighting, self.periods)
+        return _PeriodRefitter(self.rows.refitter(on_rows, refit), on_rows)
 
 
 class OnRows(Weighting):
@@ -204,3 +221,6 @@ class _PeriodRefitter(WrappedRefitter):
 
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
         return self._inner(_RowDraw(self._on_rows, draw), studentize)
+
+    def marginal(self, draw: Draw) -> Batch:
+        return self._inner.marginal(_RowDraw(self._on_rows, draw))

@@ -7,9 +7,9 @@ from scipy import stats
 from statsmodels.tsa.tsatools import lagmat
 
 from ...common.arrays import Array
-from ...common.errors import warn
+from ...common.errors import Cautions, caution
 from ..agreement import imbalance
-from ..base import Refit
+from ..base import Refit, SeriesRefits
 from ..rank import orthonormal_basis
 from ..series_refits import SeriesRefitter
 from .lags import Lags
@@ -27,17 +27,19 @@ _JOINT = (
 class JointGLSAR(LeastSquares):
     """The Gauss-Newton regression for the slopes and rho, with rho partialled out."""
 
-    refits_on_data = False
-
     def __init__(self, held: LeastSquares, exog: Array) -> None:
         design = exog @ orthonormal_basis(exog, held.origin.labels.names)
         residual = held.residual - design @ (held.residual @ design)
         super().__init__(held.origin, held.params, exog @ held.params + residual, exog)
         self.lags = Lags.plain([], exog.shape[1])
-        self._held, self.notes = held, (*held.notes, _JOINT)
+        self._held, self.notes = held, (_JOINT,)
+        self.members = {"": held}
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         return self._held.diagnose()  # whose data are the user's
+
+    def series_refits(self) -> SeriesRefits:
+        return {"errors": self.refitter_on_errors}
 
     def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         refitter = super().refitter_on_errors(refit)
@@ -86,6 +88,5 @@ def from_glsar(fit: Any) -> LeastSquares:
         )
     else:
         return joint
-    warn(message)
-    joint.notes += (message,)
+    joint.cautions += caution("estimate", message)
     return joint

@@ -17,12 +17,13 @@ def functions_of_lags(endog: Array, exog: Array, lagged: Array) -> Array:
     others = np.setdiff1d(np.flatnonzero(np.ptp(exog, axis=0) > 0), lagged)
     if not (others.size and lagged.size):
         return others[:0]
-    endog, exog = endog[-_SEARCHED_ROWS:], exog[-_SEARCHED_ROWS:]
-    found = _in_products(exog, lagged)[others]
+    found = _in_products(exog[-_SEARCHED_ROWS:], lagged)[others]
     longest = min(_SEARCHED_LAGS, len(endog) // 4)
     sources = [endog[longest - lag : -lag] for lag in range(1, longest + 1)]
+    columns, recent = exog[longest:, others], slice(longest - _SEARCHED_ROWS, None)
     for source in [*sources, *exog[longest:, lagged].T]:
-        found |= _follows(exog[longest:, others], source)
+        found |= _follows(columns[recent], source[recent])
+        found |= _is_times_calendar(columns, source)
     return others[found]
 
 
@@ -43,6 +44,21 @@ def _in_products(exog: Array, lagged: Array) -> Array:
     is_exact = np.linalg.norm(products - columns @ weights, axis=0) < _TOLERANCE
     found[varying] = (np.abs(weights[:, is_exact]) > 1e-3).any(axis=1)
     return found
+
+
+def _is_times_calendar(columns: Array, source: Array) -> Array:
+    """Mark columns that are ``source`` times any dummy or trend."""
+    with np.errstate(all="ignore"):
+        ratios = columns / source[:, None]
+        bends = np.abs(np.diff(ratios, 3, axis=0) / ratios[3:])
+        is_one = np.abs(ratios - 1) < _TOLERANCE
+    # A source with few values has runs of equal ratios to any dummy.
+    moves = (np.diff(source) != 0)[2:, None]
+    is_used = (columns != 0) & (source != 0)[:, None]
+    is_smooth = np.sum((bends < _TOLERANCE) & moves, axis=0) > is_used.sum(axis=0) / 2
+    is_dummy = (is_one == (columns != 0)).all(axis=0)
+    is_varied = np.array([len(np.unique(x[x != 0][:50])) > 1 for x in columns.T])
+    return np.asarray(is_varied & (is_smooth | is_dummy))
 
 
 def _follows(columns: Array, source: Array) -> Array:

@@ -86,6 +86,7 @@ def find_lags(endog: Array, exog: Array) -> Lags:
         if found is not None:
             lag, factor = found
             changes[column] = np.r_[np.zeros(lag - 1), factor, -factor]
+    changes = {j: w for j, w in changes.items() if _is_always_on(endog, exog[:, j], w)}
     weights = np.zeros((max(map(len, changes.values()), default=1), 1, exog.shape[1]))
     for column, values in changes.items():
         weights[: len(values), 0, column] = values
@@ -94,6 +95,14 @@ def find_lags(endog: Array, exog: Array) -> Lags:
         return Lags(weights, differenced=True)
     weights = np.cumsum(weights, axis=0)[:-1]
     return Lags(np.where(np.abs(weights) > 1e2 * _TOLERANCE * sizes, weights, 0.0))
+
+
+def _is_always_on(endog: Array, column: Array, weights: Array) -> bool:
+    """Tell whether no dummy turns off a column that is this filter of the past."""
+    expected = np.convolve(endog[:-1], weights, "valid")
+    moves = np.abs(expected) > 1e2 * _TOLERANCE * np.abs(expected).mean()
+    is_off = (column[len(weights) :] == 0) & (column[len(weights) - 1 : -1] == 0)
+    return bool(np.sum(is_off & moves) < 2)
 
 
 def rebuildable(lags: Lags, endog: Array, exog: Array) -> Lags:

@@ -9,8 +9,8 @@ import numpy as np
 from statsmodels.regression.linear_model import OLS, WLS
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError, warn
-from ..base import FitInfo, Refit
+from ...common.errors import Cautions, UnsupportedError, caution
+from ..base import FitInfo, Refit, SeriesRefits
 from ..diagnostics.regressions import check_regression
 from ..equations.single_index import IndexModel
 from ..equations.system import Null
@@ -30,7 +30,7 @@ class LeastSquares(IndexModel):
     arithmetic.
     """
 
-    is_linear = can_impose_null = refits_on_errors = refits_on_data = True
+    is_linear = True
 
     def __init__(
         self,
@@ -78,8 +78,7 @@ class LeastSquares(IndexModel):
                 "least-squares estimates; rescale the data, in double precision, to "
                 "make both agree."
             )
-            warn(note)
-            self.notes += (note,)
+            self.cautions += caution("estimate", note)
         self.params = self.params + self.basis @ missed
 
     def terms(self, change: Array) -> tuple[Array, Array]:
@@ -107,11 +106,14 @@ class LeastSquares(IndexModel):
                     "they cannot be regenerated. Use a block or wild method."
                 )
         coefs, names = self.params[:, None], self.origin.labels.names
-        if not self.is_dynamic:  # whose forecasts need its lags, whatever they imply
-            lags = rebuildable(lags, endog, exog)
+        lags = self._regenerated(lags, endog, exog)
         return Regression(endog[:, None], exog, coefs, self.basis, lags, names, scale)
 
-    def diagnose(self) -> tuple[str, ...]:
+    def _regenerated(self, lags: Lags, endog: Array, exog: Array) -> Lags:
+        """Return the lags that move with a new series."""
+        return rebuildable(lags, endog, exog)
+
+    def diagnose(self) -> Cautions:
         if self._raw is not None and self._weights is None:  # the whitening mixes rows
             return check_regression(*self._data, self.params, self.origin.labels.names)
         data, names = self._raw or self._data, self.origin.labels.names
@@ -130,6 +132,9 @@ class LeastSquares(IndexModel):
         null.leftover = np.zeros_like(step)
         null.null = Null(self, np.eye(len(step)) - inverse @ (rows / sizes[:, None]))
         return null
+
+    def series_refits(self) -> SeriesRefits:
+        return {"errors": self.refitter_on_errors, "data": self.refitter_on_data}
 
     def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         own = self.regression

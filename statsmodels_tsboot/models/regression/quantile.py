@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError
+from ...common.errors import Cautions, UnsupportedError, caution
 from ...numerics.linalg import invert_definite, matvec
 from ...numerics.newton import Solution
 from ..base import Refit, Refitter
-from ..diagnostics.messages import issue
 from ..diagnostics.regressions import check_regression
 from ..equations.single_index import IndexModel
 from ..fits import describe, flat_params
@@ -58,7 +57,7 @@ class Quantile(IndexModel):
         if loss - best > 0.1 * self.typical_error() ** 2:
             check_optimum(self, step / self.nobs)
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         endog, names = self.errors + self._exog @ self.params, self.origin.labels.names
         return check_regression(endog, self._exog, self.params, names)
 
@@ -82,10 +81,11 @@ class Quantile(IndexModel):
             )
         if refit == "full" and self.origin.absorbed is not None:
             # The effects sit at kinks, which hold a refit back when they cannot move.
-            self.notes += issue(
+            self.cautions += caution(
+                "estimate",
                 "A full refit of a quantile regression does not estimate partialled "
                 "effects again, so the slopes' errors can be much too small. Use "
-                "refit='linear'."
+                "refit='linear'.",
             )
         return super().refitter(weighting, refit)
 

@@ -8,6 +8,7 @@ from scipy import special, stats
 from statsmodels.robust.scale import HuberScale
 
 from ...common.arrays import Array
+from ...common.errors import Cautions
 from ...numerics.linalg import invert_definite, matvec
 from ...numerics.newton import Solution
 from ..diagnostics.regressions import check_regression
@@ -58,7 +59,7 @@ class Robust(IndexModel):
             else None
         )
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         endog, names = self.errors + self._exog @ self.params, self.origin.labels.names
         return check_regression(endog, self._exog, self.params, names)
 

@@ -154,13 +154,6 @@ class RegressionErrors(_RegressionRefitter):
             own.lags.add_to(exog, changes.transpose(0, 2, 1))
         return exog, errors.transpose(0, 2, 1)
 
-    def leverage(self) -> tuple[Array, Array]:
-        own = self._regression
-        design = own.exog @ own.basis
-        leverage = np.einsum("tk,tk->t", design, design)
-        hidden = sandwich(own.basis, (design.T * leverage) @ design)
-        return leverage, np.kron(hidden, gram(own.errors) / own.df_resid)
-
     def limit(self, paths: Array) -> Array:
         return self._regression.coefs.ravel()
 

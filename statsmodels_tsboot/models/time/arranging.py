@@ -11,7 +11,7 @@ from ...common.arrays import Array
 from ...common.errors import UnsupportedError
 from ...common.timeline import Timeline, series_times
 from ..base import Estimator
-from ..equations.base import Equations
+from ..equations.base import equations_of
 from ..panel.building import Design, build_panel
 from ..panel.periods import Groups, Periods
 from .finding import (
@@ -71,13 +71,14 @@ class DatedFit:
             times = None if times is None else estimator.origin.own_rows(times)
             estimator.origin = replace(estimator.origin, times=times)
             return estimator
-        if not estimator.has_equations or estimator.nobs != self.rows.count:
+        equations = equations_of(estimator)
+        if equations is None or estimator.nobs != self.rows.count:
             raise UnsupportedError(
                 f"{timeline.fault()}. {estimator.origin.title} does not have one "
                 "equation for each row, so its rows cannot be sorted or grouped by "
                 "time. Fit it to one series in time order."
             )
-        equations, periods = cast(Equations, estimator), Groups(timeline.periods)
+        periods = Groups(timeline.periods)
         if periods.count < FEWEST_PERIODS:
             raise ValueError(
                 f"There are too few periods: {timeline.source} has {periods.count}, "

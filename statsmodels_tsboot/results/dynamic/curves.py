@@ -10,6 +10,7 @@ import pandas as pd
 from ...common.arrays import Array
 from ...common.labels import position
 from ...inference.distribution import Distribution
+from ...inference.quantities import Linear
 from ...inference.simultaneous import band
 from ..plots.bands import draw_responses, find_bands
 
@@ -62,12 +63,35 @@ class PercentileCurves(Curves):
         curves = select(self.replicates, rows, columns)
         return band(curves, alpha, simultaneous, self._distribution).clip(*self._limits)
 
-    def cumulated(self) -> Curves:
+    def cumulated(self) -> "PercentileCurves":
         estimate, uncorrected, replicates = (
             np.cumsum(values, axis=-3)
             for values in (self.estimate, self._uncorrected, self.replicates)
         )
         return PercentileCurves(estimate, uncorrected, replicates, self._distribution)
+
+
+class StretchedCurves(PercentileCurves):
+    """Percentile curves, with the width that the parameters' own errors imply.
+
+    ``slopes`` is the curves' derivative: parameters by periods by one by one. Each
+    point is stretched by that tangent's standard error, over its replicates' spread.
+    """
+
+    def __init__(
+        self, plain: PercentileCurves, slopes: Array, distribution: Distribution
+    ) -> None:
+        self._plain, self._slopes = plain, slopes
+        tangent = distribution.of(Linear(slopes[..., 0, 0].T))
+        factors = tangent.sd / np.where(tangent.spread > 0, tangent.spread, 1.0)
+        factors, middle = factors[:, None, None], np.median(plain.replicates, axis=0)
+        replicates = middle + factors * (plain.replicates - middle)
+        super().__init__(plain.estimate, replicates, replicates, distribution)
+        self.stderr = factors * plain.stderr
+
+    def cumulated(self) -> PercentileCurves:
+        slopes = self._slopes.cumsum(axis=1)
+        return StretchedCurves(self._plain.cumulated(), slopes, self._distribution)
 
 
 class BandedCurves:

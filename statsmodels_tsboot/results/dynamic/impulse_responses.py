@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError
+from ...common.errors import UnsupportedError, issue
 from ...common.labels import position
 from ...common.memory import check_room
 from ...common.options import count, switch
@@ -17,7 +17,7 @@ from ...models.dynamic.distributed_lags import distributed_lags
 from ...models.dynamic.linear import LinearDynamicModel
 from ...numerics.autoregression import propagate
 from ..estimates import Estimates
-from .curves import BandedCurves, Curves, PercentileCurves
+from .curves import BandedCurves, Curves, PercentileCurves, StretchedCurves
 from .long_run import distributed_lag_model
 from .replicates import DynamicReplicates, dynamic_model
 
@@ -165,12 +165,12 @@ def _curves(
     orth: bool,
     bias_correct: bool,
     limits: tuple[float, float] = (-np.inf, np.inf),
-) -> Curves:
+) -> PercentileCurves:
     """Evaluate a function of parameters and covariances, at the fit and replicates."""
     replicates = DynamicReplicates.of(model, boot._distribution)
     if orth:
         _check_covs_vary(boot, replicates)
-        check_orthogonal(model.innovations)
+        issue(check_orthogonal(model.innovations))
         replicates = replicates.with_valid_covs()
     estimate = function(model.params[None], model.innovation_cov[None])[0]
     curves = corrected = function(replicates.params, replicates.covs)
@@ -220,6 +220,12 @@ def impulse_responses(
         linear = cast(LinearDynamicModel, model)
         function = partial(_multipliers, linear, periods, lags[impulses[0]])
     curves = _curves(boot, model, function, orth, bias_correct)
+    if regressor is not None and boot._distribution.error_rule is not None:
+        # Multipliers need no innovations, so they take the rule that coefficients do.
+        steps = 1e-6 * np.diag(boot._distribution.spread)
+        rises = [function(model.params + s * steps, steps) for s in (1, -1)]
+        slopes = (rises[0] - rises[1]) / (2 * np.diag(steps))[:, None, None, None]
+        curves = StretchedCurves(curves, slopes, boot._distribution)
     return ImpulseResponses(
         curves.cumulated() if cumulative else curves,
         names,

@@ -1,7 +1,6 @@
 """The replicates of a dynamic model, each with the covariance of its innovations."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from ...common.errors import UnsupportedError, warn
 from ...engine.run import Run
 from ...inference.distribution import Distribution
 from ...models import adapt
-from ...models.dynamic.base import DynamicModel
+from ...models.dynamic.base import DynamicModel, dynamics_of
 from ...models.series_refits import INNOVATION_COV
 from ..estimates import Estimates
 
@@ -62,10 +61,10 @@ def dynamic_model(
 ) -> DynamicModel:
     """Return the model behind some results, or say on which ``models`` they work."""
     fit, source = boot._live_fit(what), boot._distribution.source
-    model = source.plan.model if isinstance(source, Run) else adapt(fit)
-    if not model.is_dynamic:
+    model = dynamics_of(source.plan.model if isinstance(source, Run) else adapt(fit))
+    if model is None:
         raise UnsupportedError(
             f"{what} works on {models}; not on this {boot._record.title}. For other "
             "functions of the parameters, use transform()."
         )
-    return cast(DynamicModel, model)
+    return model

@@ -6,20 +6,21 @@ cannot change the format. Keys may be added; none may be dropped or reinterprete
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import fields
+from dataclasses import astuple, fields
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch, Pivot
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import Caution, UnsupportedError, warn
 from ...common.labels import Grid, Labels
 from ...inference.distribution import Distribution
 from ...inference.quantities import Identity
 from ...methods.base import Method
 from ..estimates import KINDS, Estimates
 from ..record import Record
+from ..tables.remarks import late_notes
 from .archive import NewerFileError, as_data, read_archive, write_archive
 from .stand_ins import SavedMethod, SavedRun, Tabulated
 
@@ -37,9 +38,10 @@ def save(results: Estimates, path: str | os.PathLike[str]) -> None:
             f"{kind.__name__} cannot be saved: it defines no _state and _restore."
         )
     path = os.fspath(path)
+    late = late_notes(results._distribution, results._labels.names)
     content = {
         "kind": kind._saved_as,
-        "record": _pack_record(results._record),
+        "record": _pack_record(results._replace(notes=late)._record),
         "labels": pack_labels(results._labels),
         "distribution": pack_distribution(results._distribution),
         "fit": results._fit_statistics(),
@@ -128,6 +130,7 @@ def _pack_record(record: Record) -> dict[str, Any]:
     return {key: getattr(record, key) for key in _RECORD_KEYS} | {
         "seed": str(record.seed),  # too long for most readers of JSON numbers
         "settings": record.settings(),
+        "cautions": [astuple(found) for found in record.cautions],
         "method": {
             "name": method.name,
             "title": method.title,
@@ -143,6 +146,7 @@ def _unpack_record(data: dict[str, Any]) -> Record:
         seed=int(data["seed"]),
         method=_unpack_method(data["method"]),
         saved_settings=tuple(data["settings"]),
+        cautions=tuple(Caution(*found) for found in data.get("cautions", ())),
     )
 
 

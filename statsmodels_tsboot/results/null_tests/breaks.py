@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError
+from ...common.errors import UnsupportedError, listed
 from ...common.memory import check_room
 from ...common.options import is_number
 from ...engine.settings import Settings
-from ...models.diagnostics.messages import listed
+from ...models.equations.base import equations_of
 from ...models.macro.vecm import VECMAdapter
 from ...models.nulls.breaks import NoBreak, RegressionBreak, ScoreBreak
 from ..estimates import Estimates
@@ -70,7 +70,7 @@ class BreakTestResults(NullTestResults):
 def break_test(boot: Estimates, params: Any, trim: float) -> BreakTestResults:
     """Check the arguments of ``break_test``, and simulate."""
     model, settings = live_run(boot, "break_test()")
-    if not model.has_equations:
+    if equations_of(model) is None:
         raise UnsupportedError(
             f"break_test() needs a model with scores, which {boot._record.title} does "
             "not have. For a break in a mean, fit OLS on a constant."

@@ -14,6 +14,7 @@ from .escaping import as_csv, number
 from .layout import Printable, TableLayout
 from .pvalues import at_floor, pvalue_text
 from .ratios import ancillary, ratio_note
+from .remarks import late_notes
 
 TIDY_COLUMNS = ("coef", "std_err", "t", "pvalue", "ci_lower", "ci_upper")
 
@@ -127,6 +128,7 @@ def summarise(
         f"{record.method.title}. Standard errors are {errors}; "
         f"p-values and intervals follow the {rule} rule.",
         *record.notes,
+        *late_notes(distribution, names),
     ]
     if ratio:
         table = table.rename(columns={"coef": ratio})

@@ -20,10 +20,10 @@ _VALUES = {"qs": "quadratic spectral"}
 # What the default may combine, by the words of its own note on the run.
 _DEFAULT_PARTS = {
     "blocks of rows": "block",
-    "an autoregression of": "sieve",
+    "new errors from|new scores from": "sieve",
     "model regenerates": "residual",
 }
-_DEFAULT_NOTE = "The replicates are|The model regenerates"
+_DEFAULT_NOTE = "The replicates are|The model regenerates|widest that come from"
 _COVARIANCES = {
     "nonrobust": "Conventional",
     "default": "Conventional",
@@ -56,10 +56,11 @@ def bootstrap_wording(
     title = record.method.title
     if record.method.name == "auto":
         note = next((n for n in record.notes if re.search(_DEFAULT_NOTE, n)), "")
-        parts = [part for words, part in _DEFAULT_PARTS.items() if words in note]
-        if len(parts) != 1 + ("second bootstrap" in note):  # never name only half
-            parts = ["time-series"]
-        title = f"{' and '.join(parts)} bootstrap".capitalize()
+        parts = [
+            part for words, part in _DEFAULT_PARTS.items() if re.search(words, note)
+        ]
+        title = " and ".join(parts).replace(" and", ",", len(parts) == 3)
+        title = f"{title or 'time-series'} bootstrap".capitalize()
     settings = {}
     for name, text in record.settings():
         value = text.removesuffix(" (automatic)")

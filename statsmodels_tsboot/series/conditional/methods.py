@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import Cautions, UnsupportedError, caution
 from ...common.options import choose, positive
 from ...common.streams import Streams
 from ...methods.base import Method, Plan
@@ -54,7 +54,7 @@ class ConditionalMoments(Columnwise):
         """Return the moments of a stack of paths that stand for one column."""
         return self.smoothers[column].moments(paths[:, :-1], paths[:, 1:])[0]
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         for x, points, width in zip(
             self.columns, self.points, self.widths, strict=True
         ):
@@ -66,8 +66,7 @@ class ConditionalMoments(Columnwise):
                     f"{points[near.argmin()]:g}, so the bands are unreliable there. "
                     "Raise the bandwidth, or ask for other points."
                 )
-                warn(message)
-                return (message, *super().diagnose())
+                return caution("sample", message) + super().diagnose()
         return super().diagnose()
 
 

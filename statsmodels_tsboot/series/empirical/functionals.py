@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, standardize
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError
+from ...common.errors import Cautions, UnsupportedError
 from ...common.labels import Labels
 from ...common.options import listing
 from ...common.streams import Streams
@@ -95,7 +95,7 @@ class Functional(Estimator):
             indicators.append(column[:, None] <= cuts)
         return standardize(np.hstack(indicators))
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         # Clipping keeps outliers from hiding the persistence.
         values = self.sample.values
         limits = np.quantile(values, [0.02, 0.98], axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.batch import Batch
-from ...common.errors import warn
+from ...common.errors import issue, warn
 from ...common.options import switch
 from ...common.streams import Streams
 from ...engine.batches import simulate_all
@@ -26,7 +26,7 @@ _FEWEST_REPS = 19
 
 def _checked_draws(sample: Sample, method: Method) -> Deviations:
     deviations = Deviations(sample, method)
-    deviations.model.diagnose()
+    issue(deviations.model.diagnose())
     return deviations
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import warn
+from ...common.errors import Cautions, caution
 from ...engine.settings import Settings
 from ...methods.base import Method
-from ...models.base import Refit
+from ...models.base import Refit, SeriesRefits
 from ...models.series_refits import SeriesRefitter
 from ..curves import Curve, CurveResults
 from ..running import run_statistic, series_method
@@ -23,8 +23,6 @@ _MOST_PILOTS = 5
 
 class DistributionFunction(Functional):
     """Each column's empirical distribution function at some points."""
-
-    refits_on_data = True
 
     def __init__(self, sample: Sample, points: Array | None) -> None:
         super().__init__(sample)
@@ -51,6 +49,9 @@ class DistributionFunction(Functional):
         ]
         return np.concatenate(counts).reshape(len(paths), -1) / paths.shape[1]
 
+    def series_refits(self) -> SeriesRefits:
+        return {"data": self.refitter_on_data}
+
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return StatisticRefitter(self.sample.values, self._of_series)
 
@@ -63,8 +64,6 @@ def _steps(ranking: Ranking) -> Array:
 
 class Quantiles(Functional):
     """Where each column's distribution function first reaches some levels."""
-
-    refits_on_data = True
 
     def __init__(self, sample: Sample, levels: Array) -> None:
         super().__init__(sample)
@@ -86,7 +85,7 @@ class Quantiles(Functional):
             return self.levels
         return np.quantile(self.levels, np.linspace(0, 1, _MOST_PILOTS))
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         tails = np.minimum(self.levels, 1 - self.levels)
         if self.nobs * tails.min() >= _FEWEST_BEYOND - 1e-9:
             return super().diagnose()
@@ -96,14 +95,16 @@ class Quantiles(Functional):
             "the sample's range, so its interval is too short. Use a less extreme "
             "level or more data."
         )
-        warn(message)
-        return (message, *super().diagnose())
+        return caution("sample", message) + super().diagnose()
 
     def _of_series(self, paths: Array) -> Array:
         nobs = paths.shape[1]
         ranks = first_crossings(np.arange(1, nobs + 1)[None] / nobs, self.levels)[0]
         values = np.sort(paths, axis=1)[:, ranks]
         return np.swapaxes(values, 1, 2).reshape(len(paths), -1)
+
+    def series_refits(self) -> SeriesRefits:
+        return {"data": self.refitter_on_data}
 
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return StatisticRefitter(self.sample.values, self._of_series)

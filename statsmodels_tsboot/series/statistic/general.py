@@ -9,13 +9,13 @@ import pandas as pd
 
 from ...common.arrays import Array, standardize
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import Cautions, UnsupportedError, warn
 from ...common.options import count, listing, switch
 from ...engine.settings import Settings
 from ...methods import METHODS, make_method
 from ...methods.base import Method
 from ...methods.blocks.subsampling import Subsamples
-from ...models.base import Estimator, Refit, Refitter
+from ...models.base import Estimator, Refit, Refitter, SeriesRefits
 from ...models.diagnostics.persistence import check_data
 from ...models.series_refits import SeriesRefitter
 from ...models.weighting import Draw, Weighting
@@ -42,8 +42,6 @@ class Statistic(Estimator):
     Those are the rows of ``sample``, each with ``lags`` earlier ones beside it.
     """
 
-    refits_on_data = True
-
     def __init__(
         self, function: SeriesFunction, sample: Sample, table: Sample, lags: int
     ) -> None:
@@ -60,7 +58,7 @@ class Statistic(Estimator):
         levels = standardize(self._series[self._lags :])
         return np.hstack([levels, standardize(np.abs(levels))])
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         return check_data(standardize(self._series), self.origin.labels.names)
 
     def default_refit(self, weighting: Weighting) -> Refit:
@@ -87,6 +85,9 @@ class Statistic(Estimator):
 
     def _of_series(self, paths: Array) -> Array:
         return self.function(np.array(beside_lags(paths, self._lags)))
+
+    def series_refits(self) -> SeriesRefits:
+        return {"data": self.refitter_on_data}
 
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return FunctionRefitter(self._series, self._of_series)

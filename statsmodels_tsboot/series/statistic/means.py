@@ -10,8 +10,8 @@ from ...methods.base import Method, Plan
 from ...methods.blocks.standard import FixedBlocks
 from ...methods.weights.base import WeightedPlan
 from ...methods.weights.block_sums import BlockDraw
-from ...models.base import Refit
-from ...models.equations.system import ResidualForm
+from ...models.base import Refit, SeriesRefits
+from ...models.equations.residuals import ResidualForm
 from ...models.series_refits import Meat, SeriesRefitter
 from ...numerics.linalg import gram, sandwich
 from ..ratios import Ratios
@@ -22,8 +22,6 @@ from ..series_refits import StatisticRefitter
 
 class Means(Ratios):
     """The mean of each column."""
-
-    refits_on_data = True
 
     def __init__(self, sample: Sample) -> None:
         self._series = sample.values
@@ -38,10 +36,17 @@ class Means(Ratios):
             groups=np.zeros(width, dtype=int),
         )
 
-    def residual_form(self) -> ResidualForm | None:
-        if len(self.params) > 1:
-            return None
-        return ResidualForm(np.ones_like(self.shares), self.scores[:, 0], self.shares)
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        level = np.sqrt(self.shares)
+        return tuple(
+            ResidualForm(level, scores / level[0], level, unit[None], level)
+            for scores, unit in zip(
+                self.scores.T, np.eye(len(self.params)), strict=True
+            )
+        )
+
+    def series_refits(self) -> SeriesRefits:
+        return {"data": self.refitter_on_data}
 
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return _MeanRefitter(self._series, _time_means)

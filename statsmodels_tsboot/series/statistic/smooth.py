@@ -55,6 +55,9 @@ class _ExactValues(WrappedRefitter):
         cov = self._inner(draw, True).cov if studentize else None
         return replace(batch, cov=cov)
 
+    def marginal(self, draw: Draw) -> Batch:
+        return replace(self(draw, False), cov=self._inner.marginal(draw).cov)
+
 
 def with_influence(
     origin: FitInfo, function: SeriesFunction, rows: Array, smooth: OfMeans

@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 from statsmodels.sandbox.regression import gmm
 
 import statsmodels_tsboot as tsb
-from tests.models.moment_zoo import exponential_fit, iv_data
+from tests.models.moment_zoo import MAY_BE_WEAK, exponential_fit, iv_data
 from tests.models.zoo import ALL_ROWS, MODELS
 from tests.support import ar1, macro, ols_fit
+
+pytestmark = MAY_BE_WEAK
 
 RUN = {"reps": 199, "rng": 0}
 RULES = [

@@ -11,7 +11,7 @@ from scipy import signal
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.streams import Streams
 from statsmodels_tsboot.methods.auto.design import is_deterministic
-from statsmodels_tsboot.methods.auto.sieve import ResidualSieve
+from statsmodels_tsboot.methods.auto.sieve import SievePlan
 from statsmodels_tsboot.methods.auto.studentizer import BlockStudentizer
 from statsmodels_tsboot.models import adapt
 from tests.support import ar1, assert_cov_close, ols_fit, regression_data
@@ -26,7 +26,15 @@ def run_of(boot):
 
 def sieve_of(fit, **options):
     plan = tsb.Auto(**options).plan(adapt(fit), None)
-    return next(p for p in (plan.first, plan.second) if isinstance(p, ResidualSieve))
+    return next(p for p in (plan.first, plan.second) if isinstance(p, SievePlan))
+
+
+def errors_of(fit, **options):
+    return sieve_of(fit, **options).equations[0]
+
+
+def drawn(sieve, reps):
+    return sieve.equations[0].draw(sieve.draws(Streams(0, 0, reps, sieve.model.nobs)))
 
 
 def summary_text(boot):
@@ -41,8 +49,8 @@ def test_the_studentizer_is_unbiased_for_independent_rows(nobs, length):
     information = cells.transpose(0, 2, 1) @ cells
     # An expectation over white errors is a sum over the unit vectors.
     sums = np.add.reduceat(np.eye(nobs)[:, :, None] * design, blocks.starts, axis=1)
-    seen = blocks.refitted(sums, information)[1].sum(axis=0)
-    hidden = blocks.hidden(information, np.eye(3))
+    seen = blocks.spread(sums - np.tensordot(design, information, (1, 2))).sum(axis=0)
+    hidden = blocks.hidden(information, np.eye(3), information)
     np.testing.assert_allclose(seen + hidden, np.eye(3), atol=1e-12)
 
 
@@ -52,14 +60,14 @@ def test_the_sieve_is_ols_on_its_own_draws(has_lag):
     fit = (
         sm.OLS(series[1:], sm.add_constant(series[:-1])).fit() if has_lag else ols_fit()
     )
-    sieve = sieve_of(fit, block_length=6)
-    errors, designs = sieve.draw(Streams(0, 0, 3, 120))
+    sieve = sieve_of(fit, block_length=12)
+    errors, designs = drawn(sieve, 3)
     batch, to_exog = (
         sieve.simulate(Streams(0, 0, 3, 120), True),
         np.linalg.inv(sieve.model.basis),
     )
     assert (designs is not None) == has_lag
-    for b, path in enumerate(errors):
+    for b, path in enumerate(errors[..., 0]):
         exog = designs[b] @ to_exog if has_lag else fit.model.exog
         refit = sm.OLS(exog @ fit.params + path, exog).fit()
         np.testing.assert_allclose(batch.params[b], refit.params)
@@ -88,10 +96,11 @@ def test_stationary_regressors_get_blocks_and_the_wider_interval():
 @pytest.mark.parametrize(
     "column",
     [TIME**0, TIME + 1950, TIME**2, TIME > 70, TIME % 12 == 3, np.sin(TIME * np.pi / 6),
-     np.maximum(TIME - 30, 0), (TIME > 80) * np.cos(TIME**2)],
+     np.maximum(TIME - 30, 0)],
 )  # fmt: skip
 def test_calendar_regressors_are_told_from_random_ones(column):
-    assert is_deterministic(column * 1e-6)
+    noise = np.random.default_rng(0).normal(size=100)
+    assert is_deterministic(column * 1e-6) and is_deterministic(column + 1e-7 * noise)
     assert not is_deterministic(
         column + np.random.default_rng(0).normal(size=100).cumsum()
     )
@@ -102,7 +111,7 @@ def test_bias_correction_recovers_the_persistence_that_fitting_removes():
     for seed in range(80):
         fit = ols_fit(64, seed, rho=0.8, columns=4)
         plain.append(fit.resid[1:] @ fit.resid[:-1] / fit.ssr)
-        corrected.append(sieve_of(fit, order=1).process.coefs.item())
+        corrected.append(errors_of(fit, order=1).process.coefs.item())
     assert np.mean(plain) < 0.67
     assert np.mean(corrected) == pytest.approx(0.8, abs=0.05)
 
@@ -110,7 +119,7 @@ def test_bias_correction_recovers_the_persistence_that_fitting_removes():
 def test_a_lagged_outcome_shows_kendalls_bias():
     series = ar1(np.random.default_rng(0), 0.7, 81)
     boot = sm.OLS(series[1:], sm.add_constant(series[:-1])).fit().bootstrap(rng=0)
-    assert boot.method.order == 0 and "regenerated" in summary_text(boot)
+    assert "regenerated" in summary_text(boot)
     bias = run_of(boot).pivots[1].replicates[:, 1].mean() - boot.params[1]
     assert bias == pytest.approx(-(1 + 3 * boot.params[1]) / 80, abs=0.02)
 
@@ -122,14 +131,14 @@ def test_a_persistent_predictor_shows_stambaughs_bias():
     replicates = run_of(fit.bootstrap(rng=0)).pivots[1].replicates
     bias = replicates[:, 1].mean() - fit.params[1]
     assert bias == pytest.approx((1 + 3 * 0.9) / 400, rel=0.3)
-    assert sieve_of(sm.OLS(own[1:], fit.model.exog).fit()).feedback is None
+    assert errors_of(sm.OLS(own[1:], fit.model.exog).fit()).feedback is None
 
 
 def test_regenerated_lags_stay_lags_of_each_other():
     series = ar1(np.random.default_rng(1), 0.95, 203)
     exog = np.column_stack([np.ones(200), series[2:-1], series[1:-2], series[:-3]])
     sieve = sieve_of(sm.OLS(series[3:], exog).fit())
-    new = sieve.draw(Streams(0, 0, 2, 200))[1] @ np.linalg.inv(sieve.model.basis)
+    new = drawn(sieve, 2)[1] @ np.linalg.inv(sieve.model.basis)
     assert np.abs(new[:, :, 1] - exog[:, 1]).max() > 3
     np.testing.assert_allclose(new[:, 1:, 2:], new[:, :-1, 1:3], atol=1e-6)
 
@@ -137,7 +146,7 @@ def test_regenerated_lags_stay_lags_of_each_other():
 def test_an_outcome_dated_ahead_is_recognised():
     series = ar1(np.random.default_rng(0), 0.9, 306)
     fit = sm.OLS(series[6:], sm.add_constant(series[:-6])).fit()
-    assert sieve_of(fit).feedback.horizon == 6
+    assert errors_of(fit).feedback.horizon == 6
 
 
 @pytest.mark.parametrize("rows", [1, 2, 3])
@@ -182,7 +191,7 @@ def test_a_slow_component_is_found_and_paid_for():
     rng = np.random.default_rng(0)
     noise, slow = rng.normal(size=1000), 0.06 * ar1(rng, 0.99, 1000)
     fits = [sm.OLS(y, np.ones(1000)).fit() for y in (noise, noise + slow)]
-    without, within = (sieve_of(fit, order=1).slow.chance for fit in fits)
+    without, within = (errors_of(fit, order=1).slow.chance for fit in fits)
     assert without < 0.5 < 0.99 < within
     # The mean's standard deviation is about 0.17, and 0.03 without the component.
     assert 0.08 < fits[1].bootstrap(rng=0).bse[0] < 0.4

@@ -7,8 +7,10 @@ from statsmodels.sandbox.regression import gmm
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.streams import Streams
 from statsmodels_tsboot.longrun.windows import bessel
-from tests.models.moment_zoo import QUIET, exponential_fit, iv_data
+from tests.models.moment_zoo import MAY_BE_WEAK, QUIET, exponential_fit, iv_data
 from tests.support import ar1, assert_cov_close, ols_fit
+
+pytestmark = MAY_BE_WEAK
 
 PAPER = {"correction": False, "reps": 199, "rng": 0}
 KERNELS = {"bessel": bessel, "truncated": lambda x: np.abs(x) <= 1}

@@ -24,9 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Non-(stationary|invertible) star
 
 
 def diagnose(fit):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", tsb.BootstrapWarning)
-        return " ".join(adapt(fit).diagnose())
+    return " ".join(found.text for found in adapt(fit).diagnose())
 
 
 def walks(seed, nobs=150):

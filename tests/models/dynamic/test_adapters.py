@@ -66,7 +66,11 @@ def test_every_weighting_method_gives_about_the_sandwich(name):
     sandwich = np.sqrt(np.diag(tsb.cov_hac(fit)))
     for method in WEIGHTING:
         boot = fit.bootstrap(method, reps=99, rng=0)
-        assert_allclose(np.log(np.ravel(boot.bse) / sandwich), 0, atol=0.5)
+        errors, expected = boot.bse, sandwich
+        if method == "auto":  # whose errors are scaled, and whose blocks are longer
+            cov = tsb.cov_hac(fit, "bartlett", boot.method.block_length)
+            errors, expected = boot.spread, np.sqrt(np.diag(cov))
+        assert_allclose(np.log(np.ravel(errors) / expected), 0, atol=0.5)
         assert boot.params.equals(fit.params)
 
 

@@ -113,8 +113,6 @@ def test_solutions_are_newtons_with_a_shifted_score(name, count):
 def test_closed_forms_are_not_replaced_by_the_generic_adapter(name):
     model = SYSTEMS[name]()
     assert isinstance(model, IndexModel | MultiIndexModel)
-    if name in ("glm-poisson", "glm-trials", "logit", "poisson"):
-        assert model.is_canonical
 
 
 @pytest.mark.filterwarnings("ignore:The Identity link")

@@ -10,6 +10,7 @@ import statsmodels_tsboot as tsb
 from statsmodels_tsboot.longrun.kernels import quadratic_spectral
 from statsmodels_tsboot.models import adapt
 from tests.models.moment_zoo import (
+    MAY_BE_WEAK,
     QUIET,
     Shifted,
     exponential_data,
@@ -25,6 +26,8 @@ from tests.support import (
     ols_fit,
     reference_cases,
 )
+
+pytestmark = MAY_BE_WEAK
 
 HAC = {"weights_method": "hac", "wargs": {"maxlag": 3}}
 WEIGHTING = [
@@ -228,7 +231,10 @@ def test_linear_models_expose_their_design():
     np.testing.assert_allclose(
         model.design * model.residual[:, None], model.scores, atol=1e-12
     )
-    np.testing.assert_allclose(model.design.T @ model.regressors, np.eye(2), atol=1e-12)
+    (form,) = model.residual_forms()
+    np.testing.assert_allclose(form.design.T @ form.regressors, np.eye(2), atol=1e-12)
+    scores = form.scores(model.nobs) @ form.loadings
+    np.testing.assert_allclose(scores, model.scores, atol=1e-12)
 
 
 @pytest.mark.parametrize("refit", ["full", "one-step", 3, "linear"])
@@ -283,10 +289,12 @@ def test_a_rare_dummy_gives_counted_failures():
     dummy = np.zeros((200, 1))
     dummy[[50, 51, 52]] = 1
     fit = linear_fit((y, np.hstack([x, dummy]), np.hstack([z, dummy])), maxiter=2)
-    with pytest.warns(tsb.BootstrapWarning, match="singular"):
+    with pytest.warns(tsb.BootstrapWarning, match="singular|x2 rests on") as caught:
         boot = fit.bootstrap("mbb", block_length=8, reps=99, rng=0)
     assert boot.n_failed >= (draw_of(boot).weights() @ dummy == 0).sum() > 0
-    assert fit.bootstrap("wbdd", reps=99, rng=0).n_failed == 0
+    assert sum("singular" in str(warning.message) for warning in caught) == 1
+    with pytest.warns(tsb.BootstrapWarning, match="x2 rests on a few adjacent rows"):
+        assert fit.bootstrap("wbdd", reps=99, rng=0).n_failed == 0
 
 
 def test_unusable_fits_are_refused():

@@ -40,6 +40,9 @@ def exact_params(fit):
     return -best.eqlin.marginals
 
 
+PERIOD_DUMMIES = pytest.mark.filterwarnings(
+    r"ignore:The estimate of .*C\((t|year)\).* rests on"
+)
 FITS = {
     "wls": lambda d: smf.wls("y ~ x", d, weights=d["w"]).fit(),
     "dummies": lambda d: smf.ols("y ~ x + C(unit)", d).fit(),
@@ -150,7 +153,8 @@ def test_period_dummies_get_no_error_and_slopes_keep_theirs(name):
     ):
         boot = fit.bootstrap("cbb", **run)
     assert boot.pvalues.filter(like="C(t)").isna().all() and not boot.n_failed
-    hac = np.sqrt(tsb.cov_hac(fit, "bartlett", 1, time="t").loc["x", "x"])
+    with pytest.warns(tsb.BootstrapWarning, match=r"C\(t\).* rests on .* period"):
+        hac = np.sqrt(tsb.cov_hac(fit, "bartlett", 1, time="t").loc["x", "x"])
     assert boot.bse["x"] == pytest.approx(hac, rel=0.35)
     with pytest.raises(tsb.UnsupportedError, match="partialled out"):
         boot.get_prediction()
@@ -169,6 +173,7 @@ def test_a_full_quantile_refit_beside_period_dummies_warns():
 
 
 @pytest.mark.filterwarnings("ignore:The scores are very")  # 20 periods tell little
+@PERIOD_DUMMIES
 @given(st.integers(2, 9), st.integers(20, 40), st.integers(0, 5), st.booleans())
 def test_cov_hac_is_that_of_statsmodels(units, periods, lags, has_dummies):
     data = simulated(units, periods, seed=lags).sort_values(["unit", "t"])
@@ -194,6 +199,7 @@ PLM = {
 
 @pytest.mark.filterwarnings("ignore:Lasting unit", "ignore:The scores are very")
 @pytest.mark.parametrize(("is_whole", "effects"), PLM)
+@PERIOD_DUMMIES
 def test_cov_hac_is_that_of_plm(is_whole, effects):
     data = grunfeld()
     data = data if is_whole else data[data.index % 7 != 6]
@@ -230,6 +236,7 @@ def test_an_instrument_that_only_varies_over_time_is_judged_by_its_periods():
         tsb.cov_hac(just_identified(data), time=data["t"])
 
 
+@PERIOD_DUMMIES
 def test_too_many_scores_are_not_prewhitened():
     with pytest.raises(ValueError, match="prewhite=False"):
         tsb.cov_hac(smf.ols("y ~ x + C(t)", DATA).fit(), prewhite=True, time="t")

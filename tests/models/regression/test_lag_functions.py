@@ -41,3 +41,22 @@ def test_a_regressor_that_moves_with_a_lag_holds_it_fixed():
     fit = smf.ols("y ~ lag + twin", data).fit()
     assert (fit.bootstrap("residual", rng=0).bse / fit.bse).between(0.8, 1.25).all()
     assert fit.bootstrap("sieve", reps=9, rng=0).method.on == "data"  # moves them both
+
+
+@pytest.mark.parametrize("method", ["residual", "sieve"])
+@pytest.mark.parametrize("term", ["late", "early", "most", "season", "trend"])
+def test_a_lag_times_a_dummy_or_a_trend_is_a_function_of_the_lag(term, method):
+    rows = np.arange(1500)
+    factors = {
+        "late": rows >= 1100, "early": rows < 400, "most": rows >= 300,
+        "season": rows % 4 == 0, "trend": rows / 1500,
+    }  # fmt: skip
+    data = pd.DataFrame({"y": ar1(np.random.default_rng(0), 0.5, 1500)})
+    fit = smf.ols(
+        "y ~ y.shift(1) + y.shift(1):d", data.assign(d=1.0 * factors[term])
+    ).fit()
+    boot = fit.bootstrap(method, reps=399, rng=0)
+    assert "other regressors are functions of them" in " ".join(
+        str(boot.summary()).split()
+    )
+    np.testing.assert_allclose(boot.bse, fit.bse, rtol=0.25)

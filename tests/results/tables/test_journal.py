@@ -33,9 +33,9 @@ def test_a_method_has_one_note_whatever_its_settings(fit):
 
 def test_the_default_is_named_by_what_it_did(fit, macro):
     fits = {
-        "Block and sieve": fit,
         "Sieve": smf.ols("cons ~ 1", macro).fit(),
-        "Block and residual": sm.tsa.AutoReg(macro["cons"].to_numpy(), 1).fit(),
+        "Block and sieve": fit,
+        "Block, sieve and residual": sm.tsa.ARIMA(macro["gdp"], order=(2, 0, 0)).fit(),
     }
     for name, own in fits.items():
         text = words(tsb.summary_table(own.bootstrap(**RUN)))

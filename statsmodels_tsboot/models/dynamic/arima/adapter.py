@@ -7,8 +7,9 @@ import numpy as np
 from scipy import signal
 
 from ....common.arrays import MIN_ROWS, Array
+from ....common.errors import Cautions
 from ....numerics.autoregression import inverse_lag_roots
-from ...base import Estimator, Refit
+from ...base import Estimator, Refit, SeriesRefits
 from ...checks import check_size
 from ...diagnostics.persistence import check_errors
 from ...diagnostics.unit_roots import Estimate, check_circle, check_roots
@@ -28,6 +29,11 @@ from .series_refits import ArmaData, ArmaErrors
 class ARIMAAdapter(ArimaScores):
     """A regression with seasonal ARIMA errors."""
 
+    def series_refits(self) -> SeriesRefits:
+        if not self._levels.observed.all():
+            return {"errors": self.refitter_on_errors}
+        return {"errors": self.refitter_on_errors, "data": self.refitter_on_data}
+
     def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         return ArmaErrors(self, refit)
 
@@ -39,7 +45,7 @@ class ARIMAAdapter(ArimaScores):
         longer = extend(self._levels, fit.model, steps, exog)
         return _ArimaForecaster(longer, self.params, steps)
 
-    def diagnose(self) -> tuple[str, ...]:
+    def diagnose(self) -> Cautions:
         names = self.origin.labels.names
         variance = names[-1:] if self.has_variance and self.is_variance_free else ()
         advice = "To leave it out, fit with concentrate_scale=True. "
@@ -47,7 +53,7 @@ class ARIMAAdapter(ArimaScores):
             self.innovations, variance, advice
         )
 
-    def _check_unit_roots(self) -> tuple[str, ...]:
+    def _check_unit_roots(self) -> Cautions:
         """Check what is left after the model's own differencing."""
         arma, names = self._levels.differenced(), self.origin.labels.names
         first, terms = arma.trend.shape[1], np.hstack([arma.trend, arma.exog])

@@ -1,13 +1,15 @@
 """The scores and roots of an ARIMA fit, from a likelihood that takes a whole batch."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ....common.arrays import Array
 from ....numerics.newton import Solution
-from ...checks import reports_failure, warn_of_boundary
+from ...checks import on_boundary, reports_failure
+from ...equations.residuals import ResidualForm
 from ...fits import describe, flat_params
 from ..base import DynamicModel
 from ..filtered_scores import FilteredTerms
@@ -46,7 +48,6 @@ class ArimaScores(DynamicModel, FilteredTerms):
             arma.has_variance,
             innovation_variance(fit),
         )
-        self.refits_on_data = bool(levels.observed.all())
         origin = describe(fit, len(self.counted))
         constants = (j for j, n in enumerate(origin.labels.names) if n in _CONSTANTS)
         self.origin = replace(origin, intercepts=tuple(constants))
@@ -86,7 +87,7 @@ class ArimaScores(DynamicModel, FilteredTerms):
         at_edge &= ~held
         if at_edge.any():
             names = np.array(self.origin.labels.names)[at_edge]
-            self.notes = (warn_of_boundary(list(names)),)
+            self.cautions += on_boundary(list(names))
         return held | at_edge
 
     def _check_root(self) -> None:
@@ -133,6 +134,18 @@ class ArimaScores(DynamicModel, FilteredTerms):
         terms = self.loglikeobs(params, 1j * _COMPLEX_STEP * directions.T)
         scores = np.where(np.isnan(terms), np.nan, terms.imag / _COMPLEX_STEP)
         return scores.transpose(2, 0, 1)
+
+    @cached_property
+    def _forms(self) -> tuple[ResidualForm, ...]:
+        arma = self.arma
+        rows = arma.informed(self.params) - arma.burn
+
+        def errors(params: Array) -> tuple[Array, Array]:
+            scaled, logs = arma.errors(params[None], arma.endog[:, None])
+            ratios = np.exp(logs[rows, 0] / 2)
+            return scaled[rows, 0] * ratios, np.sqrt(self.variance) * ratios
+
+        return self.innovation_form(errors, rows)
 
     def evaluation_cost(self) -> int:
         return self.arma.cost() * (self.basis.shape[1] + 1)

@@ -161,13 +161,6 @@ class ArmaErrors(_ArmaRefitter):
         self.series = model.innovations
         self._generator = Innovations(model.arma, model.params)
 
-    def leverage(self) -> tuple[Array, Array]:
-        model = self._model
-        design = self._linearise(model.params[None], self._endog)[1][0]
-        leverage = np.einsum("tk,tk->t", design, design)
-        hidden = sandwich(self._directions, (design.T * leverage) @ design)
-        return leverage[self._arma.informed(model.params) - self._arma.burn], hidden
-
     def series_of(self, paths: Array) -> Array:
         """Return the series, a column each, whose innovations are ``paths``."""
         endog = np.repeat(self._endog, len(paths), axis=1)

@@ -1,0 +1,187 @@
+"""One equation's new errors, and its refit on them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from ...common.arrays import Array
+from ...numerics.linalg import gram, invert_scaled, matvec, symmetric_roots
+from .autoregression import aic_order, bias_corrected, order_beyond_fit
+from .columns import Columns
+from .design import Design
+from .feedback import Feedback, persistent_dynamics
+from .few_rows import BorrowedInnovations, signed, turbulence
+from .slow_component import SlowComponent
+from .studentizer import BlockStudentizer
+
+# A parameter rests on few blocks if fitting hides this share of its variance.
+FEW_BLOCKS = 0.1
+# Random regressors hide some by chance, so theirs counts only from this share on.
+_MOSTLY_HIDDEN = 0.5
+
+
+class Draws(NamedTuple):
+    """The random numbers that all equations share, so that they covary as in the data.
+
+    Each has a row a replicate. ``signs`` and ``spare`` have one for each period, after
+    some for the burn-in. ``loans`` pick a period for each that ``borrowers`` lists, and
+    ``waves`` one for each cosine of a slow component.
+    """
+
+    signs: Array
+    spare: Array
+    borrowers: Array
+    loans: Array
+    waves: Array
+    numbers: Array
+
+
+class Refit(NamedTuple):
+    """Steps, the cells' sums after them, and the roots that scale the hidden part."""
+
+    steps: Array
+    sums: Array
+    sizes: Array
+    root: Array | None = None
+
+
+class ErrorModel:
+    """The process of an equation's errors, and of regressors that respond to them.
+
+    ``free`` projects on the steps that an imposed null allows. The orthonormal columns
+    of ``slopes`` span the steps' influence on all but constants and a panel's effects.
+
+    Attributes
+    ----------
+    information : ndarray
+        Each cell's share of it: cells by directions by directions.
+    is_concentrated : bool
+        Whether some parameter rests on few blocks, as that of a dummy may.
+    is_calendar : bool
+        Whether the regressors are known to owe nothing to chance.
+    """
+
+    def __init__(
+        self,
+        data: Columns,
+        blocks: BlockStudentizer,
+        order: int | None,
+        free: Array | None,
+        slopes: Array,
+    ) -> None:
+        self.data, self._blocks, self._free = data, blocks, free
+        series, width = data.residuals, data.design.shape[2]
+        self.design = data.on_grid(data.design, blocks.nobs)
+        self.information = blocks.information(data)
+        design = None if data.exog is None else Design(data.exog)
+        self.is_calendar = design is not None and design.is_calendar
+        hidden = blocks.concentration(self.information, slopes)
+        if design is not None and hidden < _MOSTLY_HIDDEN:
+            hidden = design.concentration(blocks.length)
+        self.is_concentrated = hidden > FEW_BLOCKS
+        is_least_squares = design is not None and data.regressors is data.design
+        dynamics = persistent_dynamics(design) if design and is_least_squares else None
+        if order is None:
+            order = aic_order(series)
+            if self.is_concentrated and order > 1:
+                order = order_beyond_fit(series, order, self._residuals, width)
+        self.process = bias_corrected(series, order, self._residuals, width)
+        innovations = self.process.innovations
+        self.leverage, shares = blocks.leverage(data, self.information, slopes)
+        sizes: Array | float = 1.0
+        if data.information is None:
+            sizes = turbulence(series[:, 0], data.design[:, 0], self.leverage)
+        self.borrowed = BorrowedInnovations(innovations, self.leverage, shares, sizes)
+        # A period lends its own innovation if it can, so that equations share it.
+        lenders = self.borrowed.lenders
+        places = np.resize(lenders, blocks.nobs)
+        places[data.periods[lenders]] = lenders
+        self._pool = self.borrowed.whole[places]
+        self.slow = self.feedback = None
+        lags = () if dynamics is None else dynamics.responsive_lags(innovations[:, 0])
+        if dynamics is not None and len(lags):
+            own = np.array(lags), innovations[:, 0], data.design[:, 0]
+            feedback = Feedback(dynamics, *own, is_restricted=free is not None)
+            self.feedback = feedback if feedback.moves else None
+        else:  # feedback would pass for one
+            self.slow = SlowComponent(
+                self.process, data, blocks.length, self.is_calendar
+            )
+
+    @property
+    def drifts(self) -> bool:
+        """Whether a slow component is likelier than not."""
+        return self.slow is not None and self.slow.chance > 0.5
+
+    def _residuals(self, paths: Array) -> Array:
+        """Refit on errors that are replicates by periods by columns."""
+        data, width = self.data, self.data.design.shape[2]
+        steps = paths.reshape(len(paths), -1) @ data.design.reshape(-1, width)
+        steps = steps if self._free is None else steps @ self._free
+        fitted = steps @ data.regressors.reshape(-1, width).T
+        return paths - fitted.reshape(paths.shape)
+
+    def cost(self) -> int:
+        """Return roughly how many numbers one replicate holds."""
+        moving = 0 if self.feedback is None else 4 * self.design.size
+        periods = self._blocks.nobs + self.process.burn_in
+        return 3 * periods * self.design.shape[1] + moving
+
+    def _shocks(self, signs: Array) -> Array:
+        periods, burn_in = self.data.periods, self.process.burn_in
+        lead = signs.shape[1] - self._blocks.nobs
+        if len(periods) == self._blocks.nobs:
+            signs = signs[:, lead - burn_in :]
+        else:
+            signs = signs[:, lead + np.r_[np.arange(-burn_in, 0) + periods[0], periods]]
+        return self.process.shocks(signs, self.borrowed.own)
+
+    def draw(self, draws: Draws) -> tuple[Array, Array | None]:
+        """Return new errors, and the regressors if they move too."""
+        process, shocks = self.process, self._shocks(draws.signs)
+        own = np.searchsorted(draws.borrowers, self.data.periods[self.borrowed.rows])
+        self.borrowed.add_to(shocks, signed(self._pool, draws.loans[:, own]))
+        if self.slow is not None:
+            self.slow.add_to(shocks, signed(self._pool, draws.waves), draws.numbers)
+        if self.feedback is None:
+            return process.paths(shocks), None
+        horizon = self.feedback.horizon
+        designs = self.feedback.designs(shocks[:, process.burn_in :, 0])
+        if not horizon or not process.order:
+            return process.paths(shocks), designs
+        # An error h periods ahead is news to the regressors. What the autoregression
+        # carries over from further back therefore gets innovations of its own.
+        others = self._shocks(draws.spare)
+        recent = signal.lfilter([1.0], process.polynomial, np.eye(horizon)[0])
+        news = signal.lfilter(recent, 1.0, shocks - others, axis=1)
+        return process.paths(others) + news[:, process.burn_in :], designs
+
+    def refit(self, errors: Array, designs: Array | None = None) -> Refit:
+        """Take one Newton step, which for least squares is the exact refit."""
+        data, blocks, root = self.data, self._blocks, None
+        if data.effects is not None:
+            errors = errors - errors.mean(axis=1, keepdims=True) @ data.effects
+            if designs is not None:
+                designs = designs - designs.mean(axis=1, keepdims=True) * data.effects
+        squares = np.einsum("btm,btm->b", errors, errors)
+        if designs is not None:
+            with np.errstate(all="ignore"):
+                bread = invert_scaled(gram(designs))
+            scores = (errors.swapaxes(1, 2) @ designs)[:, 0]
+            steps = matvec(bread, scores)
+            rows = designs * (errors - designs @ steps[:, :, None])
+            sums = np.add.reduceat(data.on_grid(rows, blocks.nobs, 1), blocks.starts, 1)
+            sums, root = sums @ bread, symmetric_roots(np.nan_to_num(bread))[0]
+        elif data.information is None and self.design.shape[2] > 2 * blocks.half:
+            # With many parameters, the rows are cheaper than the cells' information.
+            steps = scores = errors[..., 0] @ data.design[:, 0]
+            errors = errors - (steps @ data.regressors[:, 0].T)[..., None]
+            sums = blocks.sums(data.on_grid(errors, blocks.nobs, 1), self.design)
+        else:
+            sums = blocks.sums(data.on_grid(errors, blocks.nobs, 1), self.design)
+            steps = scores = np.ones(sums.shape[1]) @ sums
+            falls = steps @ self.information.reshape(-1, steps.shape[1]).T
+            sums -= falls.reshape(sums.shape)
+        squares = np.maximum(squares - np.einsum("bk,bk->b", steps, scores), 0.0)
+        return Refit(steps, sums, np.sqrt(squares / np.sum(data.residuals**2)), root)
