@@ -31,7 +31,7 @@ def power_trial(rng, restrictions, rho):
 
 
 if __name__ == "__main__":
-    study = Study("applied", 2000, __doc__)
+    study = Study("applied", 1000, __doc__)
 
     samples = study.simulate(applied_trial, [{"design": d} for d in designs.APPLIED])
     figures = measure(samples, "design")

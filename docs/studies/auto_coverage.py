@@ -95,7 +95,7 @@ def publish_independent(study):
 
 
 if __name__ == "__main__":
-    study = Study("auto", 2000, __doc__)
+    study = Study("auto", 1000, __doc__)
 
     samples = name_errors(study.simulate(kbb_trial, designs.KBB_CELLS))
     figures = measure(samples, ["errors", "nobs", "rho"])

@@ -29,12 +29,14 @@ APPLIED = [
 ]  # fmt: skip
 
 
-def shared_shocks(rng, nobs=200, rho=0.8):
-    """A stationary regressor whose shocks are in the errors, which it does not predict."""
-    shocks, own = rng.standard_normal((2, nobs + designs.BURN_IN))
-    regressor = designs.ar(shocks, rho)
-    errors = shocks - (1 - rho**2) * regressor + 0.3 * own
-    return designs.slope_of(errors[-nobs:], regressor[-nobs:])
+def shared_shocks(rng, nobs=150, own=0.5, other=0.85):
+    """Two AR(1) series with correlated shocks, and their true projection."""
+    first, second = applied_designs.correlated_shocks(rng, nobs + designs.BURN_IN, 0.8)
+    regressor, outcome = (
+        designs.ar(first, own)[-nobs:],
+        designs.ar(second, other)[-nobs:],
+    )
+    return designs.slope_of(outcome, regressor, 0.8 * (1 - own**2) / (1 - own * other))
 
 
 DESIGNS = {
@@ -50,8 +52,8 @@ DESIGNS = {
         )
         for nobs, rho, unequal in KBB
     },
-    "Mean, variance that breaks": partial(
-        designs.wbdd_paper, nobs=200, rho=0.2, model=3
+    "Mean, a burst of volatility": lambda rng: designs.mean_of(
+        rng.standard_normal(200) * np.where(np.arange(200) < 20, 6, 1)
     ),
     "Mean, root 0.95": lambda rng: designs.mean_of(designs.gaussian_ar(rng, 0.95, 100)),
     **{name: partial(designs.further, design=name) for name in FURTHER},
@@ -121,7 +123,7 @@ PARTS = {
     "Their raised roots": (
         off("feedback._raised", lambda roots, _: stationary(roots, 1.0)), has_feedback),
     "Only integrated ones respond at once": (
-        off("feedback._integrated_part", lambda loadings, _: loadings), has_feedback),
+        off("feedback._integrated_part", lambda loadings, _: loadings), has_blocks),
     "News at a horizon": (off("errors.Feedback", AllNews), has_feedback),
     "A slow component": (partial(patch.multiple,
         "statsmodels_tsboot.methods.auto.slow_component", _ODDS=0, _ODDS_BESIDE_BLOCKS=0
@@ -172,7 +174,7 @@ def largest(effect, unit):
 
 
 if __name__ == "__main__":
-    study = Study("parts", 300, __doc__)
+    study = Study("parts", 200, __doc__)
     lost, longer = effects(study.simulate(trial, [{"design": d} for d in DESIGNS]))
     table = pd.DataFrame(
         {

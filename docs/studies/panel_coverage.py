@@ -84,7 +84,7 @@ def describe(cell):
 
 
 if __name__ == "__main__":
-    study = Study("panel_coverage", 2000, __doc__)
+    study = Study("panel_coverage", 1000, __doc__)
     results = study.simulate(trial, CELLS)
     table = results.groupby(["model", "units", "periods"], sort=False).apply(describe)
     table = table.rename_axis(["Model", "Units", "Periods"])

@@ -84,13 +84,13 @@ class WildAutoregression:
     burn_in : int
         The periods that a path runs before the sample starts.
     memory : float
-        About how many periods a shock lasts: the sum of its responses.
+        About how many periods a shock lasts.
     """
 
     def __init__(self, series: Array, coefs: Array) -> None:
         self.coefs, self.order, self.root = coefs, len(coefs), largest_root(coefs)
         self.burn_in = burn_in(self.root, self.order)
-        self.memory = 1 / max(1 - float(coefs.sum()), 1e-9)
+        self.memory = 1 / max(1 - self.root, 1e-9)
         self.polynomial = np.append(1.0, -coefs)
         residuals = signal.lfilter(self.polynomial, 1.0, series, axis=0)[self.order :]
         residuals -= residuals.mean(axis=0)

@@ -79,7 +79,9 @@ class ErrorModel:
         hidden = blocks.concentration(self.information, slopes)
         if design is not None and hidden < _MOSTLY_HIDDEN:
             hidden = design.concentration(blocks.length)
-        self.is_concentrated = hidden > FEW_BLOCKS
+        # So does a short sample among longer ones, which a resample can all but miss.
+        is_short = len(series) < min(blocks.nobs / 2, 2 * blocks.length / FEW_BLOCKS)
+        self.is_concentrated = hidden > FEW_BLOCKS or is_short
         is_least_squares = design is not None and data.regressors is data.design
         dynamics = persistent_dynamics(design) if design and is_least_squares else None
         if order is None:

@@ -178,7 +178,7 @@ def _ordered(
         refit = "linear"  # a resample could lose the rows of a dummy
     rows = blocks(refit)
     memory = max(own.process.memory for own in equations)
-    is_too_short = is_concentrated or memory > rows.weighting.span
+    is_too_short = is_concentrated or memory > sieve.blocks.length
     return (sieve, rows) if is_too_short and not needs_blocks else (rows, sieve)
 
 

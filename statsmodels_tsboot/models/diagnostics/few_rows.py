@@ -66,16 +66,24 @@ def check_unseen_rows(
     # A linear model without residuals is a statistic of the data, which fits no rows.
     if model.is_linear or sum(len(form.loadings) for form in forms) >= basis.shape[1]:
         return ()
-    known = sum((form.nominal_cov() for form in forms), 0 * basis.T @ basis)
-    variances = np.sum(model.influence() ** 2, axis=0)
-    is_unseen = np.einsum("pk,pk->p", basis @ known, basis) < variances / 2
-    starts = np.unique(np.arange(_TENTHS) * model.nobs // _TENTHS)
-    own = basis[is_unseen]
-    shares = np.abs(np.einsum("cpk,pk->cp", own @ model.block_information(starts), own))
-    largest = (shares[1:] + shares[:-1]).max(axis=0, initial=0.0)
-    names = np.array(model.origin.labels.names)[is_unseen]
-    names = names[largest > _UNSEEN_SHARE * shares.sum(axis=0)]
-    if not len(names):
+    known = np.zeros((basis.shape[1],) * 2)
+    for form in forms:
+        known += form.nominal_cov() + gram(form.scores(model.nobs) @ form.loadings)
+    influence = model.influence()
+    variances = np.einsum("pk,pk->p", basis @ known, basis)
+    unseen = np.flatnonzero(variances < np.sum(influence**2, axis=0) / 2)
+    own, rows = basis[unseen], model.block_information(np.arange(model.nobs))
+    shares = np.einsum("tpk,pk->tp", own @ rows, own)
+    tenths = np.unique(np.arange(_TENTHS) * model.nobs // _TENTHS)
+    sums = np.abs(np.add.reduceat(shares, tenths))
+    is_few = (sums[1:] + sums[:-1]).max(axis=0) > _UNSEEN_SHARE * sums.sum(axis=0)
+    # A variance's information is its own score again, which marks a turbulent time.
+    names = [
+        model.origin.labels.names[j]
+        for j, share in zip(unseen[is_few], shares.T[is_few], strict=True)
+        if np.corrcoef(share, influence[:, j])[0, 1] ** 2 < 0.5
+    ]
+    if not names:
         return ()
     return caution(
         "unseen rows",

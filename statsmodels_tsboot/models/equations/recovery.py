@@ -60,7 +60,18 @@ def recovered_forms(
                 residual_form(design, residuals, own_falls @ basis, exog, variances)
             )
         left[group] = left[equation] = False
-    return tuple(forms)
+    return tuple(forms) if _add_up(forms, values @ to_scores, basis) else ()
+
+
+def _add_up(forms: list[ResidualForm], scores: Array, basis: Array) -> bool:
+    """Tell whether the forms are parts of the influence, and do not cancel in it.
+
+    Those of correlated equations do, which autoregressions of their own would undo.
+    """
+    whole = scores @ basis.T
+    parts = [form.scores(len(scores)) @ form.loadings @ basis.T for form in forms]
+    squares = sum(np.sum(part**2, axis=0) for part in [*parts, whole - sum(parts)])
+    return bool(np.all(squares <= 2 * np.sum(whole**2, axis=0)))
 
 
 def _multiples(values: Array, equation: int, candidates: Array) -> tuple[Array, Array]:
