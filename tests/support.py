@@ -10,6 +10,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import signal
 
+import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.streams import Streams
 
 DATA = Path(__file__).parent / "data"
@@ -49,6 +50,21 @@ def draw_of(boot):
     """Repeat the draw behind a weighting method's results."""
     plan = boot._distribution.source.plan
     return plan.weighting.draw(Streams(boot.seed, 0, boot.reps, boot.nobs))
+
+
+def over_sandwich(boot, fit):
+    """Return the spread of the refits on weighted rows, over the HAC error.
+
+    For ``auto`` these are its blocks, which estimate Bartlett's error at their own
+    length. Its other bootstrap may add a slow component that no HAC estimate has.
+    """
+    if not isinstance(boot.method, tsb.Auto):
+        return np.ravel(boot.spread) / np.diag(tsb.cov_hac(fit)) ** 0.5
+    errors = np.diag(tsb.cov_hac(fit, "bartlett", boot.method.block_length)) ** 0.5
+    # The tallest slow component multiplies a variance by 33.
+    assert np.all((errors / 2 < np.ravel(boot.bse)) & (np.ravel(boot.bse) < 6 * errors))
+    blocks = boot._distribution.source.pivots[-2:][0]
+    return blocks.replicates.std(axis=0) / errors
 
 
 def assert_cov_close(actual, expected, tolerance):

@@ -34,7 +34,8 @@ def test_variances_alone_change_no_result(fit, method, monkeypatch):
     width = np.size(whole.params)
     single = -3 * np.eye(width)[:2]
     assert_allclose(lazy.t_test(single).conf_int(), whole.t_test(single).conf_int())
-    assert lazy._distribution.source.batch.cov.shape == (99, width)
+    source = lazy._distribution.source
+    assert (source.further or source).batch.cov.shape == (99, width)
     assert_allclose(lazy.conf_int(), whole.conf_int(), atol=1e-12)
     matrix = np.eye(width)[:3]
     assert lazy.wald_test(matrix).pvalue == whole.wald_test(matrix).pvalue

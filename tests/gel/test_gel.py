@@ -24,6 +24,7 @@ from tests.support import (
     assert_within_errors,
     draw_of,
     macro,
+    over_sandwich,
     reference_cases,
 )
 
@@ -151,9 +152,7 @@ def test_other_weightings_give_errors_near_the_hac_ones(method):
         tsb.GEL.from_gmm(exponential_fit(maxiter=1)).fit(criterion="et"),
     ):
         boot = fit.bootstrap(method, reps=99, rng=0)
-        np.testing.assert_allclose(
-            boot.spread, np.diag(tsb.cov_hac(fit)) ** 0.5, rtol=0.4
-        )
+        np.testing.assert_allclose(over_sandwich(boot, fit), 1, atol=0.4)
 
 
 def test_a_full_refit_needs_whole_rows():

@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import draw_of, ols_fit
+from tests.support import ar1, draw_of, ols_fit
 
 FIT = ols_fit(80, columns=3)
 ENDOG, EXOG = FIT.model.endog, FIT.model.exog
@@ -112,11 +112,15 @@ def test_stepdown_is_between_the_plain_test_and_simultaneous_intervals(alternati
         assert (test.pvalue_stepdown[(value < low) | (value > high)] <= 0.1).all()
 
 
+@pytest.mark.filterwarnings("ignore:The model has an autoregressive root near one")
 def test_null_is_imposed_on_an_autoregression():
-    boot = sm.tsa.AutoReg(ENDOG, 1).fit().bootstrap(rng=0, reps=199)
+    fit = sm.tsa.AutoReg(ar1(np.random.default_rng(0), 0.9, 80), 1).fit()
+    boot = fit.bootstrap(rng=0, reps=199)
     rows, series = boot._under_null(np.eye(2)[[1]], np.array([0.9]), "t").source.pivots
     # Under a root of 0.9 the regenerated estimates have Kendall's bias for that root.
-    assert series.replicates[:, 1].mean() == pytest.approx(0.9 - 3.7 / 80, abs=0.02)
+    # The errors' fitted autocorrelation moves it a little.
+    assert series.centre[1] == pytest.approx(0.9)
+    assert series.replicates[:, 1].mean() == pytest.approx(0.9 - 3.7 / 80, abs=0.03)
     np.testing.assert_allclose(
         rows.replicates, boot._distribution.source.pivots[0].replicates
     )

@@ -48,7 +48,7 @@ class Auto(BlockMethod):
     Parameters
     ----------
     block_length : float, optional
-        Rounded up. By default it is chosen from the scores.
+        Rounded up. By default it is three quarters of the root of the number of rows.
     order : int, optional
         The order of the residuals' autoregression. By default it minimises the AIC.
 

@@ -14,7 +14,13 @@ import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.models.series_refits import INNOVATION_COV
 from statsmodels_tsboot.numerics.linalg import gram
-from tests.support import assert_cov_close, assert_within_errors, draw_of, macro
+from tests.support import (
+    assert_cov_close,
+    assert_within_errors,
+    draw_of,
+    macro,
+    over_sandwich,
+)
 
 DATA = macro()
 PAIR = DATA[["gdp", "cons"]]
@@ -63,14 +69,9 @@ FITS = FILTERED | LINEAR | {"ARIMA": lambda: tsa.ARIMA(DATA.gdp, order=(1, 0, 0)
 @pytest.mark.parametrize("name", [*LINEAR, "ARIMA", "components", "Markov"])
 def test_every_weighting_method_gives_about_the_sandwich(name):
     fit = FITS[name]()
-    sandwich = np.sqrt(np.diag(tsb.cov_hac(fit)))
     for method in WEIGHTING:
         boot = fit.bootstrap(method, reps=99, rng=0)
-        errors, expected = boot.bse, sandwich
-        if method == "auto":  # whose errors are scaled, and whose blocks are longer
-            cov = tsb.cov_hac(fit, "bartlett", boot.method.block_length)
-            errors, expected = boot.spread, np.sqrt(np.diag(cov))
-        assert_allclose(np.log(np.ravel(errors) / expected), 0, atol=0.5)
+        assert_allclose(np.log(over_sandwich(boot, fit)), 0, atol=0.5)
         assert boot.params.equals(fit.params)
 
 

@@ -14,6 +14,7 @@ from tests.support import (
     assert_cov_close,
     assert_within_errors,
     draw_of,
+    over_sandwich,
     regression_data,
 )
 
@@ -69,7 +70,7 @@ def test_every_model_runs_every_family(name, method):
     fit = MODELS[name](ALL_ROWS)
     boot = fit.bootstrap(method, reps=99, rng=0)
     assert np.shape(boot.bse) == np.shape(fit.params)
-    ratio = flat(boot.spread) / np.sqrt(np.diag(tsb.cov_hac(fit)))
+    ratio = over_sandwich(boot, fit)
     assert 0.55 < ratio.min() < ratio.max() + 1e-9 < 1.8
     half_widths = np.ptp(boot.conf_int(), axis=1) / 2 / flat(boot.bse)
     assert 1.2 < half_widths.min() < half_widths.max() + 1e-9 < 5

@@ -24,6 +24,7 @@ from tests.support import (
     assert_within_errors,
     draw_of,
     ols_fit,
+    over_sandwich,
     reference_cases,
 )
 
@@ -151,7 +152,7 @@ def test_every_weighting_gives_errors_near_the_hac_ones(kind, method):
         "nonlinear": lambda: exponential_fit(maxiter=2),
     }[kind]()
     boot = fit.bootstrap(method, reps=199, rng=0)
-    np.testing.assert_allclose(boot.spread, np.diag(tsb.cov_hac(fit)) ** 0.5, rtol=0.35)
+    np.testing.assert_allclose(over_sandwich(boot, fit), 1, atol=0.35)
     assert boot.n_failed == 0 and np.isfinite(boot.conf_int(0.3, "bca")).all()
     assert 0.02 < boot.j_test().pvalue <= 1
 
