@@ -1,8 +1,12 @@
 """Designs for the study of the warnings. Each draws one sample and returns its fit."""
 
+from functools import partial
+
 import numpy as np
 import statsmodels.api as sm
-from designs import ar, garch, gaussian_ar
+from applied_designs import fractional_noise
+from designs import BURN_IN, ar, garch, gaussian_ar
+from scipy import signal
 from statsmodels.sandbox.regression.gmm import IV2SLS, LinearIVGMM
 from statsmodels.tsa.api import ARDL, ARIMA, SARIMAX, UECM, VAR, AutoReg
 
@@ -129,4 +133,24 @@ INNOVATIONS = {
     "GARCH, 0.1 and 0.85": lambda rng, nobs: garch(rng, nobs, 0.1, 0.85),
     "Independent normal": lambda rng, nobs: rng.standard_normal(nobs),
     "Independent t(4)": lambda rng, nobs: rng.standard_t(4, nobs),
+}
+
+
+def autoregression(rng, nobs, slopes):
+    """Draw a series with these slopes, by lag."""
+    polynomial = [1, *(-slopes.get(lag, 0) for lag in range(1, max(slopes) + 1))]
+    shocks = rng.standard_normal(nobs + BURN_IN)
+    return signal.lfilter([1], polynomial, shocks)[BURN_IN:]
+
+
+MEMORIES = {
+    "Long memory, d = 0.2": partial(fractional_noise, d=0.2),
+    "Long memory, d = 0.35": partial(fractional_noise, d=0.35),
+    "White noise": partial(autoregression, slopes={1: 0}),
+    "AR(1), 0.5": partial(autoregression, slopes={1: 0.5}),
+    "AR(1), 0.9": partial(autoregression, slopes={1: 0.9}),
+    "AR(2), 0.4 and 0.3": partial(autoregression, slopes={1: 0.4, 2: 0.3}),
+    "Seasonal, 0.3 at lag 1 and 0.4 at 12": partial(
+        autoregression, slopes={1: 0.3, 12: 0.4}
+    ),
 }

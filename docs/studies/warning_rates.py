@@ -21,7 +21,12 @@ from statsmodels_tsboot.models.diagnostics.volatility import check_orthogonal
 
 PAGE = "evidence/warnings.md"
 KINDS = ("unit root", "long memory", "weak instruments", "volatility", "unseen rows")
-PHRASES = {"root": "root", "weak": "instruments are weak", "GARCH": "GARCH"}
+PHRASES = {
+    "root": "root",
+    "memory": "long memory",
+    "weak": "instruments are weak",
+    "GARCH": "GARCH",
+}
 
 
 def warned(fit):
@@ -43,6 +48,10 @@ def with_root(rng, design, root, nobs):
 
 def sound(rng, design):
     return warned((cases.SOUND | cases.SLOW_SOUND)[design](rng, 200))
+
+
+def remembering(rng, design, nobs):
+    return warned(cases.ols(cases.MEMORIES[design](rng, nobs)))
 
 
 def instrumented(rng, design, mean_f):
@@ -108,6 +117,10 @@ def main():
 
     frame = grid(sound, cases.SOUND | cases.SLOW_SOUND, {})
     study.publish(PAGE, "sound", markdown(rates(frame, "design", "T = 200")))
+
+    frame = grid(remembering, cases.MEMORIES, *({"nobs": n} for n in (150, 500, 2000)))
+    table = rates(frame, "design", "T = {nobs}", "memory warning")
+    study.publish(PAGE, "memory", markdown(table))
 
     frame = grid(instrumented, cases.INSTRUMENTS, {"mean_f": 2}, {"mean_f": 30})
     study.publish(PAGE, "weak", markdown(rates(frame, "design", "F = {mean_f}")))
