@@ -116,7 +116,7 @@ PARTS = {
     "Telling what rests on few blocks": (off("errors.FEW_BLOCKS", 9), is_concentrated),
     "Borrowed innovations": (off("few_rows._SMALLEST_SHARE", 9),
         lambda _, errors: errors.borrowed.rows.size),
-    "Larger ones for a noisy event": (off("errors.turbulence", lambda *_: 1.0),
+    "Larger ones for a noisy event": (off("errors.relative_volatility", lambda *_: 1.0),
         lambda _, errors: errors.borrowed.rows.size),
     "Regressors that respond": (
         off("feedback.RegressorDynamics.responsive_lags", lambda *_: ()), has_feedback),

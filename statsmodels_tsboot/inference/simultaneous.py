@@ -39,8 +39,8 @@ def stepdown_pvalues(
         observed = evidence((distribution.estimate - null)[free] / sd[free])
         order = np.argsort(observed)
         # Each hypothesis faces the largest statistic among those with less evidence.
-        rivals = np.maximum.accumulate(evidence(ratios[:, free[order]]), axis=1)
-        pvalues = np.maximum.accumulate(exceedance(rivals, observed[order])[::-1])[::-1]
+        maxima = np.maximum.accumulate(evidence(ratios[:, free[order]]), axis=1)
+        pvalues = np.maximum.accumulate(exceedance(maxima, observed[order])[::-1])[::-1]
         adjusted[free[order]] = np.fmax(adjusted[free[order]], pvalues)
     return adjusted
 

@@ -24,7 +24,7 @@ _CALIBRATION_ENTRIES = 2**14
 # With this many independent rows' worth for each parameter, the bias is negligible.
 _AMPLE_ROWS = 100
 
-Refit = Callable[[Array], Array]
+ResidualMaker = Callable[[Array], Array]
 
 
 def autocovariances(series: Array, order: int) -> Array:
@@ -119,7 +119,7 @@ class WildAutoregression:
 
 
 def bias_corrected(
-    series: Array, order: int, residuals_of: Refit, width: int
+    series: Array, order: int, residuals_of: ResidualMaker, width: int
 ) -> WildAutoregression:
     """Seek the autoregression whose residuals, after a refit, look like the sample's.
 
@@ -138,7 +138,9 @@ def bias_corrected(
     return process
 
 
-def order_beyond_fit(series: Array, order: int, residuals_of: Refit, width: int) -> int:
+def order_beyond_fit(
+    series: Array, order: int, residuals_of: ResidualMaker, width: int
+) -> int:
     """Choose again, up to ``order``, less the autocorrelation that fitting creates.
 
     A dummy for each year makes the months of a year offset one another. An

@@ -9,7 +9,7 @@ _TOLERANCE = 1e-4
 _SEARCHED_ROWS = 4000
 
 
-class Design:
+class RegressorKinds:
     """The regressors of an equation, as the user wrote them.
 
     Attributes

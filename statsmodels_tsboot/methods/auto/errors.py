@@ -9,9 +9,9 @@ from ...common.arrays import Array
 from ...numerics.linalg import gram, invert_scaled, matvec, symmetric_roots
 from .autoregression import aic_order, bias_corrected, order_beyond_fit
 from .columns import Columns
-from .design import Design
+from .design import RegressorKinds
 from .feedback import Feedback, persistent_dynamics
-from .few_rows import BorrowedInnovations, signed, turbulence
+from .few_rows import BorrowedInnovations, relative_volatility, signed
 from .slow_component import SlowComponent
 from .studentizer import BlockStudentizer
 
@@ -37,7 +37,7 @@ class Draws(NamedTuple):
     numbers: Array
 
 
-class Refit(NamedTuple):
+class NewtonStep(NamedTuple):
     """Steps, the cells' sums after them, and the roots that scale the hidden part."""
 
     steps: Array
@@ -74,7 +74,7 @@ class ErrorModel:
         series, width = data.residuals, data.design.shape[2]
         self.design = data.on_grid(data.design, blocks.nobs)
         self.information = blocks.information(data)
-        design = None if data.exog is None else Design(data.exog)
+        design = None if data.exog is None else RegressorKinds(data.exog)
         self.is_calendar = design is not None and design.is_calendar
         hidden = blocks.concentration(self.information, slopes)
         if design is not None and hidden < _MOSTLY_HIDDEN:
@@ -93,7 +93,7 @@ class ErrorModel:
         self.leverage, shares = blocks.leverage(data, self.information, slopes)
         sizes: Array | float = 1.0
         if data.information is None:
-            sizes = turbulence(series[:, 0], data.design[:, 0], self.leverage)
+            sizes = relative_volatility(series[:, 0], data.design[:, 0], self.leverage)
         self.borrowed = BorrowedInnovations(innovations, self.leverage, shares, sizes)
         # A period lends its own innovation if it can, so that equations share it.
         lenders = self.borrowed.lenders
@@ -159,7 +159,7 @@ class ErrorModel:
         news = signal.lfilter(recent, 1.0, shocks - others, axis=1)
         return process.paths(others) + news[:, process.burn_in :], designs
 
-    def refit(self, errors: Array, designs: Array | None = None) -> Refit:
+    def refit(self, errors: Array, designs: Array | None = None) -> NewtonStep:
         """Take one Newton step, which for least squares is the exact refit."""
         data, blocks, root = self.data, self._blocks, None
         if data.effects is not None:
@@ -183,7 +183,9 @@ class ErrorModel:
         else:
             sums = blocks.sums(data.on_grid(errors, blocks.nobs, 1), self.design)
             steps = scores = np.ones(sums.shape[1]) @ sums
-            falls = steps @ self.information.reshape(-1, steps.shape[1]).T
-            sums -= falls.reshape(sums.shape)
+            fitted = steps @ self.information.reshape(-1, steps.shape[1]).T
+            sums -= fitted.reshape(sums.shape)
         squares = np.maximum(squares - np.einsum("bk,bk->b", steps, scores), 0.0)
-        return Refit(steps, sums, np.sqrt(squares / np.sum(data.residuals**2)), root)
+        return NewtonStep(
+            steps, sums, np.sqrt(squares / np.sum(data.residuals**2)), root
+        )

@@ -12,7 +12,7 @@ from scipy import special
 
 from ...common.arrays import Array
 from ...numerics.autoregression import recurse, stationary
-from .design import Design, orthonormal
+from .design import RegressorKinds, orthonormal
 
 # Beyond this many independent rows' worth, the bias is a small share of an error.
 _AMPLE_ROWS = 100
@@ -61,7 +61,7 @@ class RegressorDynamics:
         return ranks[(special.chdtrc(width, statistics) < levels)[ranks]]
 
 
-def persistent_dynamics(design: Design) -> RegressorDynamics | None:
+def persistent_dynamics(design: RegressorKinds) -> RegressorDynamics | None:
     """Fit the random regressors, if they are few and persistent enough to matter."""
     series = design.random
     nobs, width = series.shape

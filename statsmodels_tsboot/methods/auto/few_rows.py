@@ -56,7 +56,7 @@ def signed(pool: Array, picks: Array) -> Array:
     return np.asarray(pool[picks // 2] * (2 * (picks % 2) - 1)[..., None])
 
 
-def turbulence(residuals: Array, design: Array, leverage: Array) -> Array:
+def relative_volatility(residuals: Array, design: Array, leverage: Array) -> Array:
     """Return how much noisier than usual the rows are that share each row's parameters.
 
     It is at least one: a few calm residuals prove little, but a crisis shows in them.

@@ -132,7 +132,7 @@ class Auto(BlockMethod):
         if model.null is not None:  # resampled rows are the unrestricted fit's
             floor *= _squares(model.null.unrestricted) / _squares(model)
         covariance += sandwich(model.basis, floor)
-        steadying = sandwich(sieve.to_params, sieve.nominal), model.nobs / length
+        shrinkage = sandwich(sieve.to_params, sieve.nominal), model.nobs / length
 
         blocks = partial(RowBlocks, model, method, floor=floor, covariance=covariance)
         dynamics = dynamics_of(model)
@@ -141,7 +141,7 @@ class Auto(BlockMethod):
             note = f"The replicates are {first.description}."
             if second is not None:
                 note += f" A second bootstrap makes {second.description}. {_BOTH}"
-            return IntersectionPlan(method, first, second, (note,), *steadying)
+            return IntersectionPlan(method, first, second, (note,), *shrinkage)
 
         quick = partial(blocks, is_quick=True)
         first, second = _ordered(sieve, quick, "linear" if refit == "linear" else None)
@@ -157,8 +157,8 @@ class Auto(BlockMethod):
             f"Studentized intervals are the widest that come from {widest}.",
             f"The replicates are {own.description}{why}. Forecasts use them.",
         )
-        plan = IntersectionPlan(method, own, None, notes, *steadying)
-        plan.further = IntersectionPlan(method, first, second, (), *steadying)
+        plan = IntersectionPlan(method, own, None, notes, *shrinkage)
+        plan.further = IntersectionPlan(method, first, second, (), *shrinkage)
         # Only a refit that is not linear knows something that the sieve does not.
         plan.has_pivot, plan.borrows_errors = not model.is_linear, True
         return plan

@@ -12,7 +12,7 @@ from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife
 from .columns import Columns
 from .design import orthonormal
-from .errors import Draws, ErrorModel, Refit
+from .errors import Draws, ErrorModel, NewtonStep
 from .slow_component import COSINES
 from .studentizer import BlockStudentizer
 
@@ -90,13 +90,13 @@ class SievePlan(Plan):
         numbers = np.arange(streams.start, streams.stop)
         return Draws(signs, spare, self._borrowers, loans, waves, numbers)
 
-    def _refits(self, streams: Streams) -> tuple[Array, list[Refit]]:
+    def _refits(self, streams: Streams) -> tuple[Array, list[NewtonStep]]:
         draws = self.draws(streams)
         refits = [own.refit(*own.draw(draws)) for own in self.equations]
         steps = np.hstack([refit.steps for refit in refits])
         return self.model.params + steps @ self.to_params.T, refits
 
-    def _covs(self, refits: list[Refit], parts: list[Array]) -> Array:
+    def _covs(self, refits: list[NewtonStep], parts: list[Array]) -> Array:
         """Return the covariances of these equations' steps."""
         places, start = np.concatenate(parts), 0
         sizes = np.hstack([r.sizes[:, None] + 0 * r.steps for r in refits])
