@@ -92,8 +92,9 @@ def _adapt(fit):
 
 
 def likelihood(data, terms):
-    start = np.append(_solution(data, terms), data.y.std())
     model = Normal(*_arrays(data, terms), extra_params_names=["sd"])
+    coefs = _solution(data, terms)
+    start = np.append(coefs, np.std(model.endog - model.exog @ coefs))
     return model.fit(start, "bfgs", gtol=1e-7, disp=0), -2
 
 
