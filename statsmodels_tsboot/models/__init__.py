@@ -132,6 +132,7 @@ def read_fit(fit: Any, time: Any = None) -> DatedFit:
             return DatedFit(custom, rows, certain_timeline(rows, time))
         kind = linearmodels.kind_of(fit)
         if kind in linearmodels.PANELS:
+            check_rank(fit, only_if_rounded=True)
             return linearmodels.read_panel(fit, kind, time)
         fit = unwrap(fit) if kind is None else linearmodels.as_statsmodels(fit, kind)
         _check_supported(fit)

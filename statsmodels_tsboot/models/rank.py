@@ -12,7 +12,8 @@ from .fits import free_directions, restrictions
 # Bounds on the least singular value of unit columns, over the largest. Rounding leaves
 # about 1e-16 of it in double precision, and 3e-8 in single.
 _DOUBLE, _SINGLE = 1e-12, 5e-7
-_SEARCHED_ROWS = 50
+# Von Neumann's ratio is 2 for noise, and falls like 1 / T^2 for a smooth curve.
+_SMOOTH = 0.5
 
 
 class CollinearError(ValueError):
@@ -42,10 +43,13 @@ def orthonormal_basis(
     check_size(len(exog), directions.shape[1])
     triangle = np.linalg.qr(exog @ directions, mode="r")
     _, values, right = np.linalg.svd(triangle)
-    weakest = directions @ right[-1] / units
-    tolerances = np.where(_is_single_precision(exog), _SINGLE, _DOUBLE)
-    if values[-1] <= np.linalg.norm(tolerances * weakest) * values[0]:
-        raise collinear_error(names, weakest)
+    for value, axis in zip(values[::-1] / values[0], right[::-1], strict=True):
+        if value > _SINGLE:
+            break
+        direction = directions @ axis
+        shares = direction / units
+        if not value > _DOUBLE or _is_rounding(exog, direction, shares, value):
+            raise collinear_error(names, shares)
     return directions @ np.linalg.inv(triangle)
 
 
@@ -62,19 +66,33 @@ def check_rank(fit: Any, only_if_rounded: bool = False) -> None:
         orthonormal_basis(exog.astype(float), _names(model, exog))
 
 
+def _is_rounding(exog: Array, direction: Array, shares: Array, size: float) -> bool:
+    """Tell whether single precision is all that keeps ``exog @ direction`` from zero.
+
+    A polynomial in calendar years comes as close, but what it leaves is a smooth
+    function of the year, where rounding leaves noise.
+    """
+    shares = np.abs(shares) * _is_single_precision(exog)
+    if size > _SINGLE * np.linalg.norm(shares):
+        return False
+    rest = exog[np.unique(exog[:, shares.argmax()], return_index=True)[1]] @ direction
+    return bool(np.sum(np.diff(rest) ** 2) >= _SMOOTH * np.sum(rest**2))
+
+
 def _is_single_precision(exog: Array) -> Array:
-    """Mark columns of fractions that fill a single's 24 bits, and no more.
+    """Mark columns whose values fill a single's 24 bits, and no more.
 
     The values decide, since formulas and most models convert them to doubles.
     """
-    columns = exog[-_SEARCHED_ROWS:].astype(float)
-    digits = np.frexp(np.where(np.isfinite(columns), columns, 0.0))[0] * 2**24
-    is_full = ((digits % 4 != 0) & (columns != np.round(columns))).any(axis=0)
-    return np.asarray(is_full & (digits % 1 == 0).all(axis=0))
+    with np.errstate(over="ignore"):
+        singles = exog.astype(np.float32)
+    last_bits = singles.view(np.uint32) & 3
+    return np.asarray(last_bits.any(axis=0) & (singles == exog).all(axis=0))
 
 
 def _names(model: Any, exog: Array) -> list[str]:
     given = getattr(getattr(model, "data", None), "orig_exog", None)
+    given = getattr(getattr(model, "exog", None), "dataframe", given)
     for names in (getattr(given, "columns", ()), getattr(model, "exog_names", ())):
         if names is not None and len(names) == exog.shape[1]:
             return list(map(str, names))

@@ -1,6 +1,7 @@
 """Collinear regressors get one message, whatever rounding did to the fit."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 
@@ -54,3 +55,44 @@ def test_single_precision_is_seen_through_a_formula(macro):
         sm.formula.ols("cons ~ gdp + year + I(year**2) + I(year**3)", data).fit
     )
     assert np.isfinite(quietly(fit.bootstrap, reps=20, rng=0).bse).all()
+
+
+@pytest.mark.parametrize(
+    ("years", "degree"),
+    [
+        (1960.5 + np.arange(60), 3),
+        ((2010 + np.arange(120) / 12).astype(np.float32), 2),
+        ((2010 + np.arange(60) / 12).astype(np.float32).astype(float), 2),
+        ((1970 + np.arange(600) / 12).astype(np.float32).astype(float), 3),
+    ],
+)
+def test_a_trend_in_rounded_years_gets_the_errors_of_its_centred_form(years, degree):
+    y, x = np.random.default_rng(0).standard_normal((2, len(years)))
+
+    def errors(times):
+        exog = np.column_stack([x, *(times**j for j in range(degree, -1, -1))])
+        fit = quietly(sm.OLS(y, exog).fit, method="qr")
+        return quietly(fit.bootstrap, "mbb", reps=49, rng=0, block_length=4).bse[:2]
+
+    np.testing.assert_allclose(errors(years), errors(years - years[0]), rtol=0.02)
+
+
+@pytest.mark.parametrize("scale", [1.0, 1e9])
+@pytest.mark.parametrize("zeros", [0, 100])
+def test_a_rounded_total_is_refused_at_any_size_and_beside_zeros(scale, zeros):
+    parts = scale * np.random.default_rng(0).gamma(2, size=(200, 3))
+    parts[200 - zeros :, 1:] = 0
+    y, a, b = parts.astype(np.float32).T
+    fit = sm.OLS(y, np.column_stack([np.ones(200), a, b, a + b])).fit()
+    with pytest.raises(ValueError, match="determine x1, x2, x3"):
+        fit.bootstrap()
+
+
+def test_weights_do_not_hide_a_rounded_total_in_a_panel():
+    linearmodels = pytest.importorskip("linearmodels")
+    values = np.random.default_rng(0).gamma(2, size=(200, 4)).astype(np.float32)
+    index = pd.MultiIndex.from_product([range(5), range(40)])
+    data = pd.DataFrame(values, index, list("yabw")).assign(c=lambda d: d.a + d.b)
+    model = linearmodels.PooledOLS(data.y, data[["a", "b", "c"]], weights=data.w)
+    with pytest.raises(ValueError, match="determine a, b, c"):
+        tsb.bootstrap(model.fit())
