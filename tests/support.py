@@ -58,11 +58,12 @@ def over_sandwich(boot, fit):
     For ``auto`` these are its blocks, which estimate Bartlett's error at their own
     length. Its other bootstrap may add a slow component that no HAC estimate has.
     """
+    reported = np.diag(boot.cov_params()) ** 0.5
     if not isinstance(boot.method, tsb.Auto):
-        return np.ravel(boot.spread) / np.diag(tsb.cov_hac(fit)) ** 0.5
+        return reported / np.diag(tsb.cov_hac(fit)) ** 0.5
     errors = np.diag(tsb.cov_hac(fit, "bartlett", boot.method.block_length)) ** 0.5
     # The tallest slow component multiplies a variance by 33.
-    assert np.all((errors / 2 < np.ravel(boot.bse)) & (np.ravel(boot.bse) < 6 * errors))
+    assert np.all((reported > errors / 2) & (reported < 6 * errors))
     blocks = boot._distribution.source.pivots[-2:][0]
     return blocks.replicates.std(axis=0) / errors
 

@@ -38,7 +38,7 @@ def recovered_forms(
     forms, left = [], np.ones(values.shape[1], dtype=bool)
     while left.any():
         ranked = np.where(left[:, None], steadiness, -1.0)
-        equation, constant = np.unravel_index(ranked.argmax(), ranked.shape)
+        equation, constant = divmod(int(ranked.argmax()), ranked.shape[1])
         pairs = np.stack([values, falls[:, :, constant]])
         sizes = np.linalg.norm(pairs[:, :, equation], axis=1)
         pairs /= np.maximum(sizes, np.finfo(float).tiny)[:, None, None]
