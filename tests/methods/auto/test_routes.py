@@ -222,17 +222,18 @@ def test_multipliers_get_the_errors_of_their_coefficients():
     assert length == pytest.approx(np.ptp(test.conf_int()), rel=0.2)
 
 
-def test_a_short_sample_in_joint_gets_the_error_that_it_gets_alone():
+def test_a_short_sample_in_joint_gets_about_the_exact_interval():
     ratios = []
-    for seed in range(12):
+    for seed in range(30):
         data = pd.DataFrame(np.random.default_rng(seed).normal(size=(400, 2)))
         data.columns = ["y", "x"]
         first, last = (
             smf.ols("y ~ x", part).fit() for part in (data[:370], data[370:])
         )
         both = tsb.joint({"a": first, "b": last}, reps=199, rng=0)
-        ratios.append(both.bse["b_x"] / last.bootstrap(reps=199, rng=0).bse["x"])
-    assert 0.7 < np.median(ratios) < 1.25
+        exact = np.ptp(last.conf_int().loc["x"])  # the errors are independent normals
+        ratios.append(np.ptp(both.conf_int().loc["b_x"]) / exact)
+    assert 0.8 < np.median(ratios) < 1.25
 
 
 def test_varmax_gets_about_the_errors_of_its_var():
