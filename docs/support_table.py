@@ -14,9 +14,9 @@ from statsmodels.othermod.betareg import BetaModel
 from statsmodels.sandbox.regression import gmm
 
 import statsmodels_tsboot as tsb
+from statsmodels_tsboot.estimators.equations.base import Equations
 from statsmodels_tsboot.methods import METHODS
 from statsmodels_tsboot.models import adapt
-from statsmodels_tsboot.models.equations.base import Equations
 
 PAGE = Path(__file__).parent / "reference" / "models.md"
 

@@ -9,15 +9,15 @@ import pandas as pd
 from .common.errors import issue, warn
 from .common.options import switch
 from .engine.settings import Settings, check_refit
+from .estimators.base import Estimator
+from .estimators.equations.base import equations_of
+from .estimators.findings import all_cautions
+from .fits.reading import is_statsmodels
 from .inference.intervals import interval_name
 from .longrun.hac import HAC
 from .methods import make_method
 from .methods.base import Method
 from .models import adapt, adapt_jointly
-from .models.base import Estimator
-from .models.diagnostics.findings import all_cautions
-from .models.equations.base import equations_of
-from .models.fits import is_statsmodels
 from .numerics.linalg import sandwich
 from .results.absorbed import with_absorbed
 from .results.bootstrap_results import BootstrapResults

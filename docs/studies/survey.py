@@ -15,9 +15,9 @@ from statsmodels_tsboot import Markov, Subsampling
 from statsmodels_tsboot.common.batch import Batch
 from statsmodels_tsboot.common.labels import Labels
 from statsmodels_tsboot.common.streams import Streams
+from statsmodels_tsboot.estimators.base import Estimator, FitInfo, Refitter
 from statsmodels_tsboot.methods.blocks.standard import FixedBlocks
 from statsmodels_tsboot.methods.model_based.processes import SieveProcess
-from statsmodels_tsboot.models.base import Estimator, FitInfo, Refitter
 from statsmodels_tsboot.numerics.autoregression import select_order
 
 REPS, LEVEL = 299, 0.9

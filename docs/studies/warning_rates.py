@@ -15,9 +15,9 @@ from real_catalogue import catalogue
 from real_series import SERIES
 from statsmodels.tsa.api import AutoReg
 
+from statsmodels_tsboot.diagnostics.volatility import check_orthogonal
+from statsmodels_tsboot.estimators.findings import all_cautions
 from statsmodels_tsboot.models import adapt
-from statsmodels_tsboot.models.diagnostics.findings import all_cautions
-from statsmodels_tsboot.models.diagnostics.volatility import check_orthogonal
 
 PAGE = "evidence/warnings.md"
 KINDS = ("unit root", "long memory", "weak instruments", "volatility", "unseen rows")

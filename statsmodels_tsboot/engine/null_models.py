@@ -8,8 +8,8 @@ from ..common.arrays import Array
 from ..common.batch import Batch
 from ..common.errors import warn
 from ..common.streams import Streams
+from ..estimators.nulls import NullModel
 from ..methods.model_based.residual import Multiplied
-from ..models.nulls.base import NullModel
 from .batches import simulate_all
 from .settings import Settings, check_memory
 

@@ -7,7 +7,7 @@ from typing import Any
 from ..common.memory import check_room
 from ..common.options import choose, count, switch
 from ..common.streams import resolve_seed
-from ..models.base import Refit
+from ..estimators.base import Refit
 
 # A summary holds the replicates, their errors and sorted limits, and temporaries.
 _WORKING_COPIES = 12

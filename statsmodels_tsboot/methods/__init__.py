@@ -6,7 +6,7 @@ from typing import Any
 
 from ..common.errors import UnsupportedError
 from ..common.options import canonical, choose, listing, suggestion
-from ..models.base import Estimator
+from ..estimators.base import Estimator
 from .auto.method import Auto
 from .base import Method
 from .blocks.block_block import BlockBlock

@@ -8,7 +8,7 @@ from ..common.arrays import Array
 from ..common.batch import Batch, Pivot
 from ..common.errors import UnsupportedError
 from ..common.streams import Streams
-from ..models.base import Estimator, Refit
+from ..estimators.base import Estimator, Refit
 
 
 @dataclass(frozen=True, kw_only=True)

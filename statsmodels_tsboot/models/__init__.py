@@ -17,27 +17,27 @@ from statsmodels.robust.robust_linear_model import RLM
 from statsmodels.tsa.vector_ar.svar_model import SVAR
 
 from ..common.errors import UnsupportedError
+from ..estimators.base import Estimator
+from ..estimators.equations.rank import CollinearError
+from ..fits.agreement import OtherEquationsError
+from ..fits.checks import check_fit, check_rank
+from ..fits.reading import is_statsmodels, unwrap
+from ..fits.remedies import APPLIED, was_applied
+from ..fits.rescaling import well_scaled
+from ..rows.joint.aligning import stack
+from ..rows.time.arranging import DatedFit, read_dated
+from ..rows.time.finding import certain_timeline
 from . import dynamic, linearmodels, moments
-from .agreement import OtherEquationsError
-from .base import Estimator
-from .checks import check_fit
 from .custom import from_registered
-from .fits import is_statsmodels, unwrap
-from .joint.aligning import stack
 from .macro.projections import ProjectionsAdapter
 from .macro.svar import SVARAdapter
 from .macro.vecm import VECMAdapter
 from .mle import glm, multi_index
 from .mle.generic import Hurdle, from_likelihood
-from .rank import CollinearError, check_rank
 from .regression.glsar import from_glsar
 from .regression.least_squares import from_regression
 from .regression.quantile import Quantile
 from .regression.robust import Robust
-from .remedies import APPLIED, was_applied
-from .rescaling import well_scaled
-from .time.arranging import DatedFit, read_dated
-from .time.finding import certain_timeline
 
 Adapter = Callable[[Any], Estimator]
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..common.arrays import Array
 from ..common.labels import Labels
-from .base import FitInfo
-from .equations.numeric_scores import ScoreModel
+from ..estimators.base import FitInfo
+from ..estimators.equations.numeric_scores import ScoreModel
+from ..estimators.equations.optimum import check_optimum
+from ..rows.time.rows import Rows
 from .mle.generic import each_row
-from .optimum import check_optimum
-from .time.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)

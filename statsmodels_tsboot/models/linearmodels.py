@@ -14,16 +14,16 @@ from ..common.arrays import Array
 from ..common.errors import UnsupportedError
 from ..common.labels import Labels
 from ..common.timeline import Timeline
-from .base import FitInfo
-from .fits import unwrap
-from .panel.building import Design
-from .panel.effects import period_parameters
-from .panel.periods import Groups
-from .rank import orthonormal_basis
+from ..estimators.base import FitInfo
+from ..estimators.equations.rank import orthonormal_basis
+from ..fits.reading import unwrap
+from ..rows.panel.building import Design
+from ..rows.panel.effects import period_parameters
+from ..rows.panel.periods import Groups
+from ..rows.time.arranging import DatedFit
+from ..rows.time.finding import given_timeline
+from ..rows.time.rows import Rows
 from .regression.least_squares import LeastSquares
-from .time.arranging import DatedFit
-from .time.finding import given_timeline
-from .time.rows import Rows
 
 PANELS, INSTRUMENTED = ("PanelOLS", "PooledOLS"), ("IV2SLS", "IVGMM")
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..common.arrays import Array
+from ..estimators.base import Absorbed
 from ..inference.quantities import Linear
-from ..models.base import Absorbed
 from .bootstrap_results import BootstrapResults
 
 

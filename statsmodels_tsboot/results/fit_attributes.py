@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any
 
 from ..common.silence import silenced
-from ..models.checks import has_data
+from ..fits.checks import has_data
 
 # Single numbers, which are saved with the results.
 STATISTICS = (

@@ -6,11 +6,11 @@ from ..common.errors import issue
 from ..common.memory import keep_freed_pages
 from ..engine.run import Run
 from ..engine.settings import Settings
+from ..estimators.base import Estimator, Refit
+from ..estimators.findings import all_cautions
 from ..inference.intervals import STUDENTIZED
 from ..methods import check_supported
 from ..methods.base import Method, Plan
-from ..models.base import Estimator, Refit
-from ..models.diagnostics.findings import all_cautions
 from .estimates import KINDS
 from .record import Record
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields
 
 from ..common.errors import Cautions
 from ..engine.run import Run
+from ..estimators.base import Refit, notes_of
 from ..methods.base import Method
-from ..models.base import Refit, notes_of
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from scipy import fft, linalg
 from ..common.arrays import Array, standardize
 from ..common.errors import Cautions, warn
 from ..common.options import count, listing
+from ..diagnostics.persistence import check_data
 from ..engine.settings import Settings
+from ..estimators.base import Refit, SeriesRefits
+from ..estimators.series_refits import SeriesRefitter
 from ..methods.base import Method
-from ..models.base import Refit, SeriesRefits
-from ..models.diagnostics.persistence import check_data
-from ..models.series_refits import SeriesRefitter
 from ..results.bootstrap_results import BootstrapResults
 from .bartlett import FlooredDWB, HasBartlett, bartlett_covariance
 from .curves import Curve, CurveResults

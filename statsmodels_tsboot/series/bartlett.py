@@ -13,10 +13,10 @@ from scipy import fft
 from ..common.arrays import Array
 from ..common.batch import Batch
 from ..common.streams import Streams
+from ..estimators.base import Estimator, Refit
 from ..methods.base import Plan
 from ..methods.weights.base import WeightedPlan
 from ..methods.wild.dwb import DWB
-from ..models.base import Estimator, Refit
 from ..numerics.autoregression import coefficients, select_order
 from ..numerics.linalg import symmetric_roots
 

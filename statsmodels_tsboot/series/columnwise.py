@@ -11,11 +11,11 @@ from ..common.batch import Batch
 from ..common.errors import Cautions, UnsupportedError
 from ..common.options import choose
 from ..common.streams import Streams
+from ..diagnostics.persistence import check_data
+from ..estimators.base import Estimator, Refit, Refitter
+from ..estimators.weighting import Weighting
 from ..methods import make_method
 from ..methods.base import Method, Plan
-from ..models.base import Estimator, Refit, Refitter
-from ..models.diagnostics.persistence import check_data
-from ..models.weighting import Weighting
 from .running import is_auto
 from .sample import Sample
 

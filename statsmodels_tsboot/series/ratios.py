@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..common.arrays import Array, finite_rows
-from ..models.base import FitInfo, Refit, Refitter
-from ..models.equations.base import Equations
-from ..models.equations.refits import LinearRefitter
-from ..models.weighting import Draw, Weighting
+from ..estimators.base import FitInfo, Refit, Refitter
+from ..estimators.equations.base import Equations
+from ..estimators.equations.refits import LinearRefitter
+from ..estimators.weighting import Draw, Weighting
 from ..numerics.linalg import gram
 from ..numerics.newton import Solution
 

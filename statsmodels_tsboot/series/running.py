@@ -10,13 +10,13 @@ from ..common.arrays import Array
 from ..common.errors import UnsupportedError, warn
 from ..common.options import canonical, listing
 from ..engine.settings import Settings
+from ..estimators.base import Estimator
 from ..inference.intervals import interval_name
 from ..longrun.bandwidth import andrews_alpha, flat_top_alpha, longest_default
 from ..longrun.kernels import LAG_KERNELS, LagKernel
 from ..methods import check_supported, make_method
 from ..methods.base import Method, Plan
 from ..methods.wild.dwb import DWB
-from ..models.base import Estimator
 from ..results.bootstrap_results import BootstrapResults
 from ..results.make import run_plan
 

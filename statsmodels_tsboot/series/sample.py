@@ -15,8 +15,8 @@ from ..common.labels import Labels
 from ..common.options import choose
 from ..common.polars import date_columns, is_polars, to_pandas
 from ..common.timeline import read_times
+from ..estimators.base import FitInfo
 from ..methods.base import Method
-from ..models.base import FitInfo
 from ..numerics.autoregression import lagged
 
 

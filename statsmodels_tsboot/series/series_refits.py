@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.arrays import Array, finite_rows
 from ..common.batch import Batch
-from ..models.series_refits import Meat, SeriesRefitter
+from ..estimators.series_refits import Meat, SeriesRefitter
 
 _LARGEST_BIAS = 1.0  # in standard errors
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..common.options import choose, count
 from ..engine.settings import Settings
-from ..models.nulls.unit_root import UnitRoot
+from ..nulls.unit_root import UnitRoot
 from ..results.null_tests.results import NullTestResults
 from .sample import read_sample
 

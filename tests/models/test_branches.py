@@ -8,12 +8,13 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
+from statsmodels_tsboot.estimators.series_refits import INNOVATION_COV
 from statsmodels_tsboot.models import adapt, adapt_jointly
 from statsmodels_tsboot.models.mle.multi_index import NegativeBinomial
-from statsmodels_tsboot.models.panel import within
-from statsmodels_tsboot.models.regression import lag_functions, series_refits
-from statsmodels_tsboot.models.series_refits import INNOVATION_COV
+from statsmodels_tsboot.models.regression import series_refits
+from statsmodels_tsboot.numerics import lag_functions
 from statsmodels_tsboot.numerics.linalg import gram
+from statsmodels_tsboot.rows.panel import within
 from tests.models.panels import simulated
 from tests.models.zoo import ALL_ROWS, COUNT, MODELS, NOBS, TRIALS, F, L, W, X, Y
 from tests.support import ar1, assert_cov_close

@@ -8,7 +8,9 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from statsmodels_tsboot.models import adapt, agreement, checks, optimum, rank, rescaling
+from statsmodels_tsboot.estimators.equations import optimum, rank
+from statsmodels_tsboot.fits import agreement, checks, rescaling
+from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.models.mle.boundary import find_edges
 from tests.models.zoo import ALL_ROWS, MODELS, NOBS, W, X, Y
 from tests.support import draw_of

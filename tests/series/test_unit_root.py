@@ -8,7 +8,7 @@ from scipy import signal, stats
 from statsmodels.tsa.stattools import adfuller
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.models.nulls.unit_root import UnitRoot
+from statsmodels_tsboot.nulls.unit_root import UnitRoot
 from tests.support import macro
 
 pytestmark = pytest.mark.filterwarnings("ignore:adfuller currently:FutureWarning")

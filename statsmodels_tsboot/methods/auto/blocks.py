@@ -5,11 +5,11 @@ import copy
 import numpy as np
 
 from ...common.arrays import Array
+from ...estimators.base import Estimator, Refit
+from ...estimators.equations.base import Equations, equations_of
+from ...estimators.equations.linearised import Linearised
+from ...estimators.equations.residuals import ResidualForm
 from ...longrun.prewhitened import prewhitened_groups
-from ...models.base import Estimator, Refit
-from ...models.equations.base import Equations, equations_of
-from ...models.equations.linearised import Linearised
-from ...models.equations.residuals import ResidualForm
 from ...numerics.linalg import sandwich
 from ..base import Plan
 from ..blocks.standard import BlockMethod

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Array
-from ...models.equations.residuals import ResidualForm
+from ...estimators.equations.residuals import ResidualForm
 from ...numerics.linalg import gram
 
 

@@ -8,9 +8,9 @@ from scipy import stats
 from ...common.arrays import Array, standardize
 from ...common.batch import Batch
 from ...common.streams import Streams
+from ...estimators.base import Refit
+from ...estimators.dynamics import DynamicModel
 from ...longrun.block_length import block_length
-from ...models.base import Refit
-from ...models.dynamic.base import DynamicModel
 from ...numerics.linalg import WeightedGram, gram, matrix_roots, sandwich
 from ..blocks.standard import FixedBlocks
 from ..model_based.plan import PathPlan, Process

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...common.errors import UnsupportedError
 from ...common.options import count
+from ...estimators.base import Estimator, Refit
+from ...estimators.dynamics import dynamics_of
+from ...estimators.equations.base import Equations, equations_of
+from ...estimators.equations.residuals import ResidualForm, completed
+from ...estimators.equations.system import EquationSystem
+from ...estimators.weighting import Weighting
 from ...longrun.block_length import block_length
-from ...models.base import Estimator, Refit
-from ...models.dynamic.base import dynamics_of
-from ...models.equations.base import Equations, equations_of
-from ...models.equations.residuals import ResidualForm, completed
-from ...models.equations.system import EquationSystem
-from ...models.weighting import Weighting
 from ...numerics.linalg import gram, sandwich
 from ..base import Plan
 from ..blocks.standard import BlockMethod, FixedBlocks

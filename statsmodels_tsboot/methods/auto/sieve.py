@@ -5,8 +5,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.streams import Streams
-from ...models.equations.base import Equations
-from ...models.equations.residuals import ResidualForm
+from ...estimators.equations.base import Equations
+from ...estimators.equations.residuals import ResidualForm
 from ...numerics.linalg import sandwich, sandwich_diagonal, sandwich_stack
 from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife

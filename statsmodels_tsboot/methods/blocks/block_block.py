@@ -11,9 +11,9 @@ from ...common.arrays import Array
 from ...common.batch import Batch, Pivot, variances
 from ...common.options import count
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
+from ...estimators.weighting import Weighting
 from ...longrun.bandwidth import longest_default
-from ...models.base import Estimator, Refit
-from ...models.weighting import Weighting
 from ..base import Plan
 from ..weights.base import WeightedPlan
 from ..weights.block_sums import BlockDraw, ScaledBlockDraw

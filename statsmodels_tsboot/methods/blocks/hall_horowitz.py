@@ -9,10 +9,10 @@ from ...common.batch import Batch
 from ...common.errors import UnsupportedError
 from ...common.options import shorter_than
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
+from ...estimators.weighting import Weighting
 from ...longrun.block_length import correlated_lags
 from ...longrun.covariance import lag_window_sum
-from ...models.base import Estimator, Refit
-from ...models.weighting import Weighting
 from ...numerics.linalg import gram, matrix_roots, sandwich, symmetric_roots
 from ..base import Method
 from ..weights.base import WeightedPlan

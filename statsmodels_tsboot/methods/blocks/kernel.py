@@ -6,10 +6,10 @@ from typing import Self
 
 from ...common.errors import UnsupportedError
 from ...common.options import choose, positive
+from ...estimators.base import Estimator, Refit
 from ...longrun.bandwidth import flat_top_alpha, longest_default
 from ...longrun.kernels import kernel_name
 from ...longrun.windows import SMOOTHING_KERNELS
-from ...models.base import Estimator, Refit
 from ..base import Plan
 from ..weights.base import WeightedMethod, WeightedPlan, check_span
 from ..weights.window_sums import Windows

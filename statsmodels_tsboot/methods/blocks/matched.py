@@ -9,8 +9,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.options import count
 from ...common.streams import Streams
-from ...models.base import Estimator
-from ...models.weighting import Weighting
+from ...estimators.base import Estimator
+from ...estimators.weighting import Weighting
 from ...numerics.neighbours import Neighbourhoods
 from ..weights.block_sums import BlockDraw
 from .standard import FixedBlocks, PurposeMethod

@@ -9,10 +9,10 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.options import choose, count, positive
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
+from ...estimators.weighting import Weighting
 from ...longrun.block_length import block_length, purpose_name
 from ...longrun.covariance import block_sum_covariance, lag_window_sum
-from ...models.base import Estimator, Refit
-from ...models.weighting import Weighting
 from ..base import Plan
 from ..weights.base import WeightedMethod, WeightedPlan, check_span
 from ..weights.block_sums import BlockDraw, BlockWeighting

@@ -10,10 +10,10 @@ from ...common.batch import Batch
 from ...common.errors import UnsupportedError, warn
 from ...common.options import choose, switch
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
+from ...estimators.weighting import Draw
 from ...longrun.block_length import block_length
 from ...longrun.covariance import lag_window_sum
-from ...models.base import Estimator, Refit
-from ...models.weighting import Draw
 from ...numerics.linalg import symmetric_roots
 from ..base import Method, Plan
 from ..weights.base import WeightedPlan

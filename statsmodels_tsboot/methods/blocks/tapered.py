@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 from ...common.arrays import Array
+from ...estimators.base import Estimator
+from ...estimators.weighting import Weighting
 from ...longrun.block_length import block_length
 from ...longrun.windows import taper_ramp, taper_window
-from ...models.base import Estimator
-from ...models.weighting import Weighting
 from ..weights.window_sums import Windows
 from .standard import BlockMethod
 

@@ -12,11 +12,11 @@ from ...common.batch import Batch, j_extras
 from ...common.errors import UnsupportedError
 from ...common.options import choose, positive, switch
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
+from ...estimators.equations.base import Equations, equations_of
 from ...longrun.bandwidth import autocovariances, flat_top_alpha, longest_default
 from ...longrun.kernels import LAG_KERNELS, kernel_name, quadratic_spectral
 from ...longrun.windows import SMOOTHING_KERNELS
-from ...models.base import Estimator, Refit
-from ...models.equations.base import Equations, equations_of
 from ...numerics.linalg import WeightedGram, matrix_roots, sandwich
 from ..base import Method, Plan
 from ..weights.base import check_span

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ...common.arrays import Array
+from ...estimators.equations.base import Equations
 from ...longrun.covariance import lag_window_sum
 from ...longrun.windows import convolve
-from ...models.equations.base import Equations
 from ...numerics.linalg import (
     gram,
     inverse_roots,

@@ -13,9 +13,9 @@ from ...common.batch import Batch
 from ...common.errors import UnsupportedError, warn
 from ...common.options import choose, count
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
+from ...estimators.series_refits import SeriesRefitter
 from ...longrun.prewhitened import prewhitened_sum
-from ...models.base import Estimator, Refit
-from ...models.series_refits import SeriesRefitter
 from ...numerics.autoregression import CRITERIA, select_order
 from ..base import Method, Plan
 from .innovations import check_innovations, has_wild_innovations

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.streams import Streams
-from ...models.base import Estimator
-from ...models.series_refits import Meat, SeriesRefitter
+from ...estimators.base import Estimator
+from ...estimators.series_refits import Meat, SeriesRefitter
 from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife
 

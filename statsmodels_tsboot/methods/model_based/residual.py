@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.streams import Streams
-from ...models.base import Estimator, Refit
+from ...estimators.base import Estimator, Refit
 from ...numerics.linalg import gram
 from ..base import Method, Plan
 from ..weights.multipliers import LAWS

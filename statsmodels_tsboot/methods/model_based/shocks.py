@@ -14,8 +14,8 @@ from ...common.arrays import Array, standardize
 from ...common.errors import UnsupportedError
 from ...common.options import shorter_than
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
 from ...longrun.block_length import block_length
-from ...models.base import Estimator, Refit
 from ...numerics.linalg import gram
 from ..base import Plan
 from .plan import PathPlan, Process

@@ -11,9 +11,9 @@ from ...common.batch import Batch
 from ...common.errors import warn
 from ...common.options import shorter_than
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
+from ...estimators.weighting import Weighting
 from ...longrun.bandwidth import longest_default
-from ...models.base import Estimator, Refit
-from ...models.weighting import Weighting
 from ..base import Method, Plan
 from .jackknife import block_jackknife
 

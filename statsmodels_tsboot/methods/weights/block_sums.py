@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Array, finite_rows
-from ...models.weighting import Draw, Weighting
+from ...estimators.weighting import Draw, Weighting
 from .row_sums import counts, gather, pick_sums
 
 # Up to this many numbers a replicate, gathering the pieces beats a sparse product.

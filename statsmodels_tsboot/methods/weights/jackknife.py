@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.streams import Streams
-from ...models.base import Estimator
+from ...estimators.base import Estimator
 from .block_sums import BlockDraw, BlockWeighting
 
 _MOST_BLOCKS = 1000

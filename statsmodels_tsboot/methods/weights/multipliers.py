@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from ...common.arrays import Array
 from ...common.options import choose
-from ...models.weighting import Draw, Weighting
+from ...estimators.weighting import Draw, Weighting
 from .row_sums import counts
 
 Shape = tuple[int, int]

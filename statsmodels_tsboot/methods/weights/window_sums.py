@@ -4,9 +4,9 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.streams import Streams
+from ...estimators.weighting import Draw, Weighting
 from ...longrun.covariance import block_sum_covariance
 from ...longrun.windows import convolve
-from ...models.weighting import Draw, Weighting
 from ...numerics.circular_filter import CircularFilter
 from .row_sums import counts, gather, pick_sums
 

@@ -11,11 +11,11 @@ from scipy import fft
 from ...common.arrays import Array
 from ...common.options import positive, switch
 from ...common.streams import Streams
+from ...estimators.base import Estimator
+from ...estimators.weighting import Weighting
 from ...longrun.bandwidth import flat_top_alpha, longest_default
 from ...longrun.covariance import lag_window_sum
 from ...longrun.kernels import LAG_KERNELS, LagKernel, kernel_name
-from ...models.base import Estimator
-from ...models.weighting import Weighting
 from ..weights.base import WildMethod, check_span
 from ..weights.multipliers import Multipliers, Shocks
 

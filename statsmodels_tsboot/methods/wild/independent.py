@@ -9,8 +9,8 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.streams import Streams
-from ...models.base import Estimator
-from ...models.weighting import Weighting
+from ...estimators.base import Estimator
+from ...estimators.weighting import Weighting
 from ...numerics.linalg import gram
 from ..blocks.standard import BlockMethod
 from ..weights.base import WildMethod

@@ -11,10 +11,10 @@ from ...common.arrays import Array
 from ...common.errors import warn
 from ...common.options import choose
 from ...common.streams import Streams
+from ...estimators.base import Estimator
+from ...estimators.weighting import Weighting
 from ...longrun.covariance import block_sum_covariance
 from ...longrun.windows import convolve
-from ...models.base import Estimator
-from ...models.weighting import Weighting
 from ...numerics.linalg import WeightedGram, gram
 from ..blocks.tapered import TaperedMethod
 from ..weights.base import WildMethod

@@ -10,13 +10,13 @@ from statsmodels.tsa.ardl import ARDL, UECM
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError
 from ...common.silence import silenced
-from ..agreement import imbalance
-from ..fits import describe, flat_params
-from ..optimum import unsolved_error
-from ..regression.lags import Lags
+from ...estimators.dynamics import Forecaster
+from ...estimators.equations.optimum import unsolved_error
+from ...fits.agreement import imbalance
+from ...fits.reading import describe, flat_params
+from ...fits.remedies import was_applied
+from ...numerics.lags import Lags
 from ..regression.least_squares import LeastSquares
-from ..remedies import was_applied
-from .base import Forecaster
 from .future import future_values
 from .linear import LinearDynamicModel, LinearForecaster
 

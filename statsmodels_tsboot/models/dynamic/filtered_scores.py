@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Array
+from ...estimators.base import STOPPED, Refit
+from ...estimators.equations.numeric_scores import DIFFERENCE, ScoreModel
+from ...estimators.equations.optimum import distance_from_root
+from ...estimators.equations.residuals import ResidualForm, residual_form
+from ...estimators.weighting import Weighting
+from ...fits.remedies import APPLIED
 from ...numerics.bfgs import maximise
 from ...numerics.newton import Solution
-from ..base import Refit
-from ..equations.numeric_scores import DIFFERENCE, ScoreModel
-from ..equations.residuals import ResidualForm, residual_form
-from ..optimum import distance_from_root
-from ..remedies import APPLIED, STOPPED
-from ..weighting import Weighting
 
 # A refit that ends this many standard errors away has run off along a ridge.
 _FARTHEST = 50

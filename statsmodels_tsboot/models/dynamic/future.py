@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...common.arrays import Array, as_frame
 from ...common.options import count
-from ..regressors import by_name, column_names, with_names
+from ...fits.regressors import by_name, column_names, with_names
 
 
 def future_values(values: Any, past: Any, steps: int, name: str = "exog") -> Array:

@@ -7,16 +7,16 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import Cautions
+from ...diagnostics.persistence import check_errors
+from ...diagnostics.unit_roots import Estimate, check_circle, check_lags
+from ...estimators.base import Refit, Refitter, SeriesRefits, WrappedRefitter
+from ...estimators.dynamics import DynamicModel, Forecaster
+from ...estimators.equations.base import Equations
+from ...estimators.series_refits import INNOVATION_COV, SeriesRefitter
+from ...estimators.weighting import Draw, Weighting
 from ...numerics.autoregression import largest_roots, propagate, root_bounds
 from ...numerics.linalg import gram
-from ..base import Refit, Refitter, SeriesRefits, WrappedRefitter
-from ..diagnostics.persistence import check_errors
-from ..diagnostics.unit_roots import Estimate, check_circle, check_lags
-from ..equations.base import Equations
 from ..regression.series_refits import Regression, RegressionData, RegressionErrors
-from ..series_refits import INNOVATION_COV, SeriesRefitter
-from ..weighting import Draw, Weighting
-from .base import DynamicModel, Forecaster
 
 
 class LinearDynamicModel(DynamicModel, Equations):

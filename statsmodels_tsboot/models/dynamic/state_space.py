@@ -10,17 +10,17 @@ import numpy as np
 from ...common.arrays import MIN_ROWS, Array, finite_rows
 from ...common.errors import Cautions
 from ...common.silence import silenced
-from ..checks import reports_failure
-from ..diagnostics.persistence import DIFFERENCE, check_errors
-from ..diagnostics.transitions import EstimatedRoots
-from ..diagnostics.unit_roots import Estimate, check_circle, check_roots
-from ..diagnostics.volatility import check_variances
-from ..equations.numeric_scores import ScoreModel
-from ..equations.residuals import ResidualForm
-from ..fits import describe, detached, flat_params
+from ...diagnostics.persistence import DIFFERENCE, check_errors
+from ...diagnostics.transitions import EstimatedRoots
+from ...diagnostics.unit_roots import Estimate, check_circle, check_roots
+from ...diagnostics.volatility import check_variances
+from ...estimators.equations.numeric_scores import ScoreModel
+from ...estimators.equations.residuals import ResidualForm
+from ...fits.checks import reports_failure
+from ...fits.reading import describe, detached, flat_params
+from ...fits.remedies import was_applied
 from ..mle.boundary import find_edges
 from ..mle.generic import GenericLikelihood, each_row
-from ..remedies import was_applied
 from .filtered_scores import FilteredTerms
 
 # A compiled filter shares memory with the model's matrices, and a copy of it does not.

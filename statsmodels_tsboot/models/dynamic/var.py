@@ -10,6 +10,17 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
+from ...estimators.base import FitInfo, Refit, Refitter
+from ...estimators.dynamics import Forecaster
+from ...estimators.equations.optimum import unsolved_error
+from ...estimators.equations.rank import orthonormal_basis
+from ...estimators.equations.refits import NewtonRefitter
+from ...estimators.equations.residuals import ResidualForm
+from ...estimators.equations.system import Null
+from ...estimators.weighting import Draw, Weighting
+from ...fits.reading import describe, has_pandas_data
+from ...fits.rescaling import RESCALED
+from ...numerics.lags import Lags
 from ...numerics.linalg import (
     WeightedGram,
     gram,
@@ -18,18 +29,7 @@ from ...numerics.linalg import (
     sandwich_diagonal,
 )
 from ...numerics.newton import Solution
-from ..base import FitInfo, Refit, Refitter
-from ..equations.refits import NewtonRefitter
-from ..equations.residuals import ResidualForm
-from ..equations.system import Null
-from ..fits import describe, has_pandas_data
-from ..optimum import unsolved_error
-from ..rank import orthonormal_basis
-from ..regression.lags import Lags
 from ..regression.series_refits import Regression
-from ..rescaling import RESCALED
-from ..weighting import Draw, Weighting
-from .base import Forecaster
 from .future import future_values
 from .linear import LinearDynamicModel, LinearForecaster
 

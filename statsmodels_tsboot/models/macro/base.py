@@ -7,12 +7,12 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import UnsupportedError, caution
+from ...estimators.base import Refit, Refitter, SeriesRefits
+from ...estimators.equations.base import Equations
+from ...estimators.series_refits import Meat, SeriesRefitter
+from ...estimators.weighting import Weighting
 from ...numerics.linalg import gram, sandwich
 from ...numerics.nested_regressions import triangular_factor
-from ..base import Refit, Refitter, SeriesRefits
-from ..equations.base import Equations
-from ..series_refits import Meat, SeriesRefitter
-from ..weighting import Weighting
 
 # Estimates within so many standard errors of the exact ones are kept as they are.
 _TOLERANCE = 0.05

@@ -11,11 +11,11 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import Cautions, caution
 from ...common.labels import Labels
+from ...diagnostics.persistence import check_errors
+from ...estimators.base import FitInfo, Refit
+from ...estimators.equations.rank import orthonormal_basis
+from ...estimators.series_refits import SeriesRefitter
 from ...numerics.nested_regressions import least_squares
-from ..base import FitInfo, Refit
-from ..diagnostics.persistence import check_errors
-from ..rank import orthonormal_basis
-from ..series_refits import SeriesRefitter
 from .base import (
     FullRefitter,
     InfluenceModel,

@@ -4,11 +4,11 @@ import numpy as np
 from scipy import stats
 
 from ...common.arrays import Array
+from ...estimators.nulls import Recursion
 from ...numerics.autoregression import lagged, largest_root, largest_roots, propagate
 from ...numerics.linalg import gram
 from ...numerics.nested_regressions import least_squares, missing_lags
 from ..dynamic.var import check_innovations
-from ..nulls.base import Recursion
 from .base import regression_weights
 
 # The simulation that only measures the bias is the same in every run.

@@ -9,14 +9,14 @@ from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch
 from ...common.errors import Cautions, UnsupportedError
 from ...common.labels import Labels
-from ..base import Refit
-from ..diagnostics.volatility import check_variances
-from ..dynamic.base import Forecaster
+from ...diagnostics.volatility import check_variances
+from ...estimators.base import Refit
+from ...estimators.dynamics import Forecaster
+from ...estimators.equations.residuals import ResidualForm
+from ...estimators.nulls import Recursion
+from ...estimators.series_refits import SeriesRefitter
 from ..dynamic.linear import LinearDynamicModel
 from ..dynamic.var import VARAdapter
-from ..equations.residuals import ResidualForm
-from ..nulls.base import Recursion
-from ..series_refits import SeriesRefitter
 from .base import FullRefitter, InfluenceModel, products, regression_weights
 from .identification import Structure
 

@@ -10,19 +10,19 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import Cautions, UnsupportedError, caution
 from ...common.labels import Labels
+from ...estimators.base import Refit
+from ...estimators.dynamics import Forecaster
+from ...estimators.equations.rank import orthonormal_basis
+from ...estimators.nulls import Recursion
+from ...estimators.series_refits import INNOVATION_COV, SeriesRefitter
+from ...fits.reading import describe
 from ...numerics.autoregression import inverse_lag_roots
+from ...numerics.lags import Lags
 from ...numerics.linalg import gram
 from ...numerics.reduced_rank import ErrorCorrection
-from ..base import Refit
-from ..dynamic.base import Forecaster
 from ..dynamic.linear import LinearDynamicModel
 from ..dynamic.var import check_innovations
-from ..fits import describe
-from ..nulls.base import Recursion
-from ..rank import orthonormal_basis
-from ..regression.lags import Lags
 from ..regression.series_refits import Regression
-from ..series_refits import INNOVATION_COV, SeriesRefitter
 from .base import (
     FullRefitter,
     InfluenceModel,

@@ -8,14 +8,12 @@ from statsmodels.base.model import GenericLikelihoodModel
 
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError, caution
-from ..agreement import imbalance, is_gradient, is_quasi_likelihood
-from ..checks import (
-    check_converged,
-    on_boundary,
-)
-from ..equations.numeric_scores import DIFFERENCE, ScoreModel
-from ..fits import describe, detached, flat_params, free_directions, restrictions
-from ..optimum import check_optimum, check_separation
+from ...estimators.equations.numeric_scores import DIFFERENCE, ScoreModel
+from ...estimators.equations.optimum import check_optimum, check_separation
+from ...estimators.equations.rank import free_directions
+from ...fits.agreement import imbalance, is_gradient, is_quasi_likelihood
+from ...fits.checks import check_converged, on_boundary
+from ...fits.reading import describe, detached, flat_params, restrictions
 from .boundary import find_edges
 
 

@@ -9,11 +9,11 @@ from scipy import special
 from statsmodels.genmod import families
 
 from ...common.arrays import Array
-from ..agreement import OtherEquationsError, check_scores
-from ..checks import check_converged
-from ..equations.single_index import IndexModel
-from ..fits import describe, flat_params, restrictions
-from ..optimum import check_optimum, check_separation
+from ...estimators.equations.optimum import check_optimum, check_separation
+from ...estimators.equations.single_index import IndexModel
+from ...fits.agreement import OtherEquationsError, check_scores
+from ...fits.checks import check_converged
+from ...fits.reading import describe, flat_params, restrictions
 
 
 def linear_offset(model: Any) -> Array | float:

@@ -10,13 +10,13 @@ from scipy import special
 
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
-from ..agreement import check_scores
-from ..base import FitInfo
-from ..checks import check_converged, on_boundary
-from ..equations.numeric_scores import ScoreModel
-from ..fits import describe, flat_params, has_pandas_data, restrictions
-from ..optimum import check_optimum, check_separation
-from ..rank import orthonormal_basis
+from ...estimators.base import FitInfo
+from ...estimators.equations.numeric_scores import ScoreModel
+from ...estimators.equations.optimum import check_optimum, check_separation
+from ...estimators.equations.rank import orthonormal_basis
+from ...fits.agreement import check_scores
+from ...fits.checks import check_converged, on_boundary
+from ...fits.reading import describe, flat_params, has_pandas_data, restrictions
 from .glm import linear_offset
 
 

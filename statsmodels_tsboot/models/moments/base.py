@@ -6,11 +6,11 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.errors import Cautions, UnsupportedError
+from ...diagnostics.instruments import check_instruments
+from ...diagnostics.unit_roots import check_regression
+from ...estimators.base import Refit, Refitter
+from ...estimators.weighting import Weighting
 from ...gel.conditions import LinearConditions
-from ..base import Refit, Refitter
-from ..diagnostics.instruments import check_instruments
-from ..diagnostics.regressions import check_regression
-from ..weighting import Weighting
 from .refits import InfluenceRefitter, SaddleRefitter, StepsRefitter
 from .system import MomentSystem
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from ...fits.checks import check_converged
 from ...gel.estimation import Statistics
 from ...longrun.bandwidth import autocovariances
 from ...numerics.linalg import inverse_root
-from ..checks import check_converged
 from .base import MomentModel
 from .gmm import locate
 from .weight_matrix import MomentCovariance, WeightMatrixRule

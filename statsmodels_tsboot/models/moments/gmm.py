@@ -14,11 +14,11 @@ from statsmodels.sandbox.regression.gmm import GMM, IVGMM
 from statsmodels.stats.sandwich_covariance import weights_bartlett
 
 from ...common.arrays import Array
+from ...estimators.base import FitInfo
+from ...estimators.equations.optimum import check_optimum
+from ...fits.reading import describe, detached, flat_params, read_labels
 from ...gel.conditions import Chart, Conditions, LinearConditions, conditions_of
 from ...numerics.linalg import correlation_axes, inverse_root
-from ..base import FitInfo
-from ..fits import describe, detached, flat_params, read_labels
-from ..optimum import check_optimum
 from .base import MomentModel
 from .weight_matrix import MomentCovariance, WeightMatrixRule
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch, j_extras
+from ...estimators.base import Refitter
+from ...estimators.equations.refits import LinearRefitter, Spread
+from ...estimators.weighting import Draw, Weighting
 from ...numerics.bfgs import differences, minimise
 from ...numerics.linalg import gram, inverse_roots, matvec, sandwich
 from ...numerics.newton import Solution
-from ..base import Refitter
-from ..equations.refits import LinearRefitter, Spread
-from ..weighting import Draw, Weighting
 from .system import MomentSystem
 from .weight_matrix import projections
 

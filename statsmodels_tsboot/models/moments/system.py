@@ -6,11 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from ...common.arrays import Array
+from ...estimators.base import FitInfo
+from ...estimators.equations.base import Equations
+from ...estimators.equations.recovery import (
+    common_factor,
+    read_first_stage,
+    recovered_forms,
+)
+from ...estimators.equations.residuals import ResidualForm, residual_form
 from ...gel.conditions import Chart, LinearConditions
-from ..base import FitInfo
-from ..equations.base import Equations
-from ..equations.recovery import common_factor, read_first_stage, recovered_forms
-from ..equations.residuals import ResidualForm, residual_form
 from .weight_matrix import MomentCovariance, WeightMatrixRule, projections
 
 _WORST_METRIC = 1e4

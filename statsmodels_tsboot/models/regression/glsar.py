@@ -8,11 +8,11 @@ from statsmodels.tsa.tsatools import lagmat
 
 from ...common.arrays import Array
 from ...common.errors import Cautions, caution
-from ..agreement import imbalance
-from ..base import Refit, SeriesRefits
-from ..rank import orthonormal_basis
-from ..series_refits import SeriesRefitter
-from .lags import Lags
+from ...estimators.base import Refit, SeriesRefits
+from ...estimators.equations.rank import orthonormal_basis
+from ...estimators.series_refits import SeriesRefitter
+from ...fits.agreement import imbalance
+from ...numerics.lags import Lags
 from .least_squares import LeastSquares, from_regression
 
 # If rho causes more than this share of a slope's variance, the pair is far from linear.

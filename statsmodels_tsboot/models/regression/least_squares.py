@@ -10,15 +10,15 @@ from statsmodels.regression.linear_model import OLS, WLS
 
 from ...common.arrays import Array
 from ...common.errors import Cautions, UnsupportedError, caution
-from ..base import FitInfo, Refit, SeriesRefits
-from ..diagnostics.regressions import check_regression
-from ..equations.single_index import IndexModel
-from ..equations.system import Null
-from ..fits import describe, flat_params, restrictions
-from ..optimum import unsolved_error
-from ..rank import orthonormal_basis
-from ..series_refits import SeriesRefitter
-from .lags import Lags, find_lags, movable_alone, rebuildable
+from ...diagnostics.unit_roots import check_regression
+from ...estimators.base import FitInfo, Refit, SeriesRefits
+from ...estimators.equations.optimum import unsolved_error
+from ...estimators.equations.rank import orthonormal_basis
+from ...estimators.equations.single_index import IndexModel
+from ...estimators.equations.system import Null
+from ...estimators.series_refits import SeriesRefitter
+from ...fits.reading import describe, flat_params, restrictions
+from ...numerics.lags import Lags, find_lags, movable_alone, rebuildable
 from .series_refits import Regression, RegressionData, RegressionErrors
 
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.errors import Cautions, UnsupportedError, caution
+from ...diagnostics.unit_roots import check_regression
+from ...estimators.base import Refit, Refitter
+from ...estimators.equations.optimum import check_optimum
+from ...estimators.equations.single_index import IndexModel
+from ...estimators.weighting import Weighting
+from ...fits.reading import describe, flat_params
 from ...numerics.linalg import invert_definite, matvec
 from ...numerics.newton import Solution
-from ..base import Refit, Refitter
-from ..diagnostics.regressions import check_regression
-from ..equations.single_index import IndexModel
-from ..fits import describe, flat_params
-from ..optimum import check_optimum
-from ..weighting import Weighting
 
 _MOST_ITERATIONS = 60
 

@@ -9,12 +9,12 @@ from statsmodels.robust.scale import HuberScale
 
 from ...common.arrays import Array
 from ...common.errors import Cautions
+from ...diagnostics.unit_roots import check_regression
+from ...estimators.equations.optimum import check_optimum
+from ...estimators.equations.single_index import IndexModel
+from ...fits.reading import describe, flat_params
 from ...numerics.linalg import invert_definite, matvec
 from ...numerics.newton import Solution
-from ..diagnostics.regressions import check_regression
-from ..equations.single_index import IndexModel
-from ..fits import describe, flat_params
-from ..optimum import check_optimum
 from .psi import Psi
 
 _MOST_ITERATIONS = 300

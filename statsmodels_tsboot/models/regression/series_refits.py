@@ -10,11 +10,11 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import UnsupportedError
+from ...estimators.base import Refit
+from ...estimators.series_refits import INNOVATION_COV, Meat, SeriesRefitter
 from ...numerics.autoregression import propagate
+from ...numerics.lags import Lags, find_lag
 from ...numerics.linalg import gram, invert_scaled, sandwich
-from ..base import Refit
-from ..series_refits import INNOVATION_COV, Meat, SeriesRefitter
-from .lags import Lags, find_lag
 
 
 @dataclass(frozen=True)

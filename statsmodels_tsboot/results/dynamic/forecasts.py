@@ -10,12 +10,12 @@ import pandas as pd
 from ...common.arrays import Array
 from ...common.memory import check_room
 from ...common.streams import Streams
+from ...estimators.dynamics import DynamicModel, Forecaster
+from ...fits.checks import check_kept_data
+from ...fits.reading import unwrap
 from ...inference.distribution import Distribution
 from ...inference.simultaneous import band
-from ...models.checks import check_kept_data
-from ...models.dynamic.base import DynamicModel, Forecaster
 from ...models.dynamic.future import count_steps, timeline
-from ...models.fits import unwrap
 from ..estimates import Estimates
 from ..plots.bands import draw_forecasts, find_bands
 from .replicates import DynamicReplicates, dynamic_model

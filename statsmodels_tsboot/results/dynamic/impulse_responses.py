@@ -11,8 +11,8 @@ from ...common.errors import UnsupportedError, issue
 from ...common.labels import position
 from ...common.memory import check_room
 from ...common.options import count, switch
-from ...models.diagnostics.volatility import check_orthogonal
-from ...models.dynamic.base import DynamicModel
+from ...diagnostics.volatility import check_orthogonal
+from ...estimators.dynamics import DynamicModel
 from ...models.dynamic.distributed_lags import distributed_lags
 from ...models.dynamic.linear import LinearDynamicModel
 from ...numerics.autoregression import propagate

@@ -7,10 +7,10 @@ import numpy as np
 from ...common.arrays import Array, finite_rows
 from ...common.errors import UnsupportedError, warn
 from ...engine.run import Run
+from ...estimators.dynamics import DynamicModel, dynamics_of
+from ...estimators.series_refits import INNOVATION_COV
 from ...inference.distribution import Distribution
 from ...models import adapt
-from ...models.dynamic.base import DynamicModel, dynamics_of
-from ...models.series_refits import INNOVATION_COV
 from ..estimates import Estimates
 
 

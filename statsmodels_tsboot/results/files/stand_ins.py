@@ -6,9 +6,9 @@ from typing import Any
 from ...common.arrays import Array
 from ...common.batch import Batch, Pivot
 from ...common.errors import UnsupportedError
+from ...estimators.base import Estimator, Refit
 from ...inference.quantities import Quantity
 from ...methods.base import Method, Plan
-from ...models.base import Estimator, Refit
 
 
 class SavedRun:

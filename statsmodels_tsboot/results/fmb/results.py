@@ -12,11 +12,7 @@ from ...common.errors import UnsupportedError
 from ...common.options import choose, listing, probability, switch
 from ...engine.run import Run
 from ...inference.fmb.curves import StatisticCurve
-from ...inference.fmb.intervals import (
-    JOINT,
-    Inversion,
-    parameter_curves,
-)
+from ...inference.fmb.intervals import JOINT, Inversion, parameter_curves
 from ...inference.fmb.profile import KINDS, Sections
 from ...inference.fmb.surfaces import Exact
 from ...inference.intervals import STUDENTIZED, alternative_name

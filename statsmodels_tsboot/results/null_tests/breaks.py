@@ -10,9 +10,9 @@ from ...common.errors import UnsupportedError, listed
 from ...common.memory import check_room
 from ...common.options import is_number
 from ...engine.settings import Settings
-from ...models.equations.base import equations_of
+from ...estimators.equations.base import equations_of
 from ...models.macro.vecm import VECMAdapter
-from ...models.nulls.breaks import NoBreak, RegressionBreak, ScoreBreak
+from ...nulls.breaks import NoBreak, RegressionBreak, ScoreBreak
 from ..estimates import Estimates
 from ..plots.breaks import draw_break
 from ..tables.columns import positions

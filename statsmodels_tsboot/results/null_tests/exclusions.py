@@ -11,12 +11,16 @@ from ...common.errors import UnsupportedError
 from ...common.labels import position
 from ...common.options import choose, count, is_number, probability
 from ...engine.settings import Settings
+from ...estimators.nulls import NullModel
+from ...estimators.series_refits import Meat
 from ...longrun.covariance import lag_window_sum
-from ...models.dynamic.distributed_lags import levels_exclusion, usual_case
 from ...models.dynamic.var import VARAdapter
-from ...models.nulls.base import NullModel
-from ...models.nulls.exclusion import no_causality, no_level_relation
-from ...models.series_refits import Meat
+from ...nulls.exclusion import (
+    levels_exclusion,
+    no_causality,
+    no_level_relation,
+    usual_case,
+)
 from ...numerics.nested_regressions import least_squares
 from ..estimates import Estimates
 from .results import NullTestResults, live_run

@@ -8,7 +8,7 @@ from ...common.errors import UnsupportedError, warn
 from ...common.options import choose, probability
 from ...inference.intervals import critical_value
 from ...models.macro.vecm import VECMAdapter
-from ...models.nulls.rank import NullRank, null_ranks
+from ...nulls.rank import NullRank, null_ranks
 from ...numerics.autoregression import largest_roots
 from ..estimates import Estimates
 from ..hypotheses import check_can_reject

@@ -9,9 +9,9 @@ from ...common.options import probability
 from ...engine.null_models import null_distribution
 from ...engine.run import Run
 from ...engine.settings import Settings
+from ...estimators.nulls import NullModel
 from ...inference.intervals import critical_value, exceedance
 from ...inference.quantities import Identity
-from ...models.nulls.base import NullModel
 from ..estimates import Estimates
 from ..hypotheses import check_can_reject
 from ..tables.pvalues import pvalue_phrase

@@ -12,10 +12,10 @@ from ...common.arrays import Array
 from ...common.errors import UnsupportedError
 from ...common.labels import Grid, Labels
 from ...common.options import choose, switch
+from ...fits.checks import check_kept_data
+from ...fits.regressors import by_name
 from ...inference.distribution import Distribution
 from ...inference.quantities import Smooth
-from ...models.checks import check_kept_data
-from ...models.regressors import by_name
 from ..estimates import Estimates
 from ..record import Record
 from ..tables.columns import positions

@@ -13,11 +13,11 @@ from ...common.errors import UnsupportedError
 from ...common.memory import check_room
 from ...common.options import probability, switch
 from ...common.pinning import Pin
+from ...fits.checks import check_kept_data
+from ...fits.reading import detached, unwrap
 from ...inference.distribution import Z_95, Distribution
 from ...inference.intervals import alternative_name, interval_name
 from ...inference.quantities import Linear, Quantity, Smooth
-from ...models.checks import check_kept_data
-from ...models.fits import detached, unwrap
 from ..hypotheses import ratio
 from .links import LINEAR_MODELS, Linked, Multinomial, agree, response_of
 from .requests import Request

@@ -12,9 +12,9 @@ from statsmodels.discrete.discrete_model import GeneralizedPoisson, NegativeBino
 from ...common.arrays import Array
 from ...common.errors import UnsupportedError
 from ...common.options import choose, listing, suggestion, switch
-from ...models.checks import check_kept_data, has_data
-from ...models.fits import has_pandas_data
-from ...models.regressors import by_name, column_names, with_names
+from ...fits.checks import check_kept_data, has_data
+from ...fits.reading import has_pandas_data
+from ...fits.regressors import by_name, column_names, with_names
 from .links import LINEAR_MODELS
 
 # Their predict fails on an exposure for each row, which an offset can stand in for.

@@ -11,7 +11,7 @@ from scipy import stats
 
 from ...common.arrays import Array
 from ...common.options import listing, probability, suggestion, switch
-from ...models.fits import read_labels
+from ...fits.reading import read_labels
 from ..estimates import Estimates
 from ..fit_attributes import labelled
 from .pvalues import at_floor

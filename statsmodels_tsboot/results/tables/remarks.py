@@ -6,9 +6,9 @@ import numpy as np
 
 from ...common.errors import listed
 from ...engine.run import Run
+from ...estimators.equations.base import equations_of
 from ...inference.distribution import Distribution
 from ...longrun.hac import HAC
-from ...models.equations.base import equations_of
 from ...numerics.linalg import sandwich_diagonal
 
 _BECAUSE = {

@@ -9,10 +9,10 @@ from ...common.arrays import Array
 from ...common.errors import Cautions, UnsupportedError, caution
 from ...common.options import choose, positive
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
 from ...methods.base import Method, Plan
 from ...methods.model_based.processes import NonparametricProcess
 from ...methods.weights.multipliers import LAWS, law_name
-from ...models.base import Estimator, Refit
 from ...numerics.binned_regression import BinnedRegression
 from ...numerics.kernel_regression import reference_bandwidth
 from ..columnwise import ColumnPlan, Columnwise, CurveSampler

@@ -10,12 +10,12 @@ from ...common.errors import Cautions, UnsupportedError
 from ...common.labels import Labels
 from ...common.options import listing
 from ...common.streams import Streams
+from ...diagnostics.persistence import check_data
+from ...estimators.base import Estimator, Refit, Refitter
+from ...estimators.weighting import Draw, Weighting
 from ...methods import METHODS
 from ...methods.base import Method
 from ...methods.weights.base import WeightedMethod, WeightedPlan
-from ...models.base import Estimator, Refit, Refitter
-from ...models.diagnostics.persistence import check_data
-from ...models.weighting import Draw, Weighting
 from ..running import refuse_refit, with_bandwidth
 from ..sample import Sample
 

@@ -7,9 +7,9 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import Cautions, caution
 from ...engine.settings import Settings
+from ...estimators.base import Refit, SeriesRefits
+from ...estimators.series_refits import SeriesRefitter
 from ...methods.base import Method
-from ...models.base import Refit, SeriesRefits
-from ...models.series_refits import SeriesRefitter
 from ..curves import Curve, CurveResults
 from ..running import run_statistic, series_method
 from ..sample import Sample, read_points, read_sample

@@ -11,10 +11,10 @@ from ...common.errors import UnsupportedError
 from ...common.options import choose, switch
 from ...common.streams import Streams
 from ...engine.settings import Settings
+from ...estimators.base import Refit, Refitter
+from ...estimators.weighting import Weighting
 from ...inference.intervals import interval_name
 from ...methods.base import Method, Plan
-from ...models.base import Refit, Refitter
-from ...models.weighting import Weighting
 from ...results.bootstrap_results import BootstrapResults
 from ..running import run_statistic, series_method
 from ..sample import Sample, labels_of, read_sample

@@ -11,9 +11,9 @@ from ...common.arrays import Array
 from ...common.errors import UnsupportedError
 from ...common.options import count, positive
 from ...common.streams import Streams
+from ...estimators.base import Estimator, Refit
 from ...methods.base import Method, Plan
 from ...methods.model_based.processes import SieveProcess
-from ...models.base import Estimator, Refit
 from ...numerics.autoregression import select_order
 from ..columnwise import ColumnPlan, Columnwise, CurveSampler
 from .smoothing import (

@@ -11,14 +11,14 @@ from ...common.arrays import Array, standardize
 from ...common.batch import Batch
 from ...common.errors import Cautions, UnsupportedError, warn
 from ...common.options import count, listing, switch
+from ...diagnostics.persistence import check_data
 from ...engine.settings import Settings
+from ...estimators.base import Estimator, Refit, Refitter, SeriesRefits
+from ...estimators.series_refits import SeriesRefitter
+from ...estimators.weighting import Draw, Weighting
 from ...methods import METHODS, make_method
 from ...methods.base import Method
 from ...methods.blocks.subsampling import Subsamples
-from ...models.base import Estimator, Refit, Refitter, SeriesRefits
-from ...models.diagnostics.persistence import check_data
-from ...models.series_refits import SeriesRefitter
-from ...models.weighting import Draw, Weighting
 from ...results.bootstrap_results import BootstrapResults
 from ..running import flag_ties, is_auto, run_statistic
 from ..sample import Sample, beside_lags, read_sample

@@ -5,14 +5,14 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.streams import Streams
+from ...estimators.base import Refit, SeriesRefits
+from ...estimators.equations.residuals import ResidualForm
+from ...estimators.series_refits import Meat, SeriesRefitter
 from ...methods import check_supported
 from ...methods.base import Method, Plan
 from ...methods.blocks.standard import FixedBlocks
 from ...methods.weights.base import WeightedPlan
 from ...methods.weights.block_sums import BlockDraw
-from ...models.base import Refit, SeriesRefits
-from ...models.equations.residuals import ResidualForm
-from ...models.series_refits import Meat, SeriesRefitter
 from ...numerics.linalg import gram, sandwich
 from ..ratios import Ratios
 from ..running import with_bandwidth

@@ -7,8 +7,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.silence import silenced
-from ...models.base import Estimator, FitInfo, Refit, Refitter, WrappedRefitter
-from ...models.weighting import Draw, Weighting
+from ...estimators.base import Estimator, FitInfo, Refit, Refitter, WrappedRefitter
+from ...estimators.weighting import Draw, Weighting
 from ..ratios import Ratios
 from .functions_of_means import OfMeans
 from .user_function import SeriesFunction

@@ -11,8 +11,8 @@ from scipy import optimize
 from statsmodels.tsa import api as tsa
 
 import statsmodels_tsboot as tsb
+from statsmodels_tsboot.estimators.series_refits import INNOVATION_COV
 from statsmodels_tsboot.models import adapt
-from statsmodels_tsboot.models.series_refits import INNOVATION_COV
 from statsmodels_tsboot.numerics.linalg import gram
 from tests.support import (
     assert_cov_close,

@@ -7,7 +7,7 @@ from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
-from statsmodels_tsboot.models.nulls.rank import NullRank
+from statsmodels_tsboot.nulls.rank import NullRank
 from statsmodels_tsboot.numerics.linalg import gram
 from statsmodels_tsboot.numerics.nested_regressions import triangular_factor
 from tests.support import ar1, macro

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.api import ARDL, UECM, AutoReg
 
 from statsmodels_tsboot.models import adapt
-from statsmodels_tsboot.models.regression.lags import find_lags
+from statsmodels_tsboot.numerics.lags import find_lags
 from statsmodels_tsboot.numerics.linalg import gram
 from tests.support import ar1
 

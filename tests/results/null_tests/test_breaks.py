@@ -10,7 +10,7 @@ from scipy import signal, stats
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
-from statsmodels_tsboot.models.nulls.breaks import RegressionBreak
+from statsmodels_tsboot.nulls.breaks import RegressionBreak
 from tests.support import ar1, regression_data
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*root near one")

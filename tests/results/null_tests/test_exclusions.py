@@ -6,8 +6,11 @@ from scipy import stats
 from statsmodels.tsa.api import ARDL, UECM, VAR
 
 from statsmodels_tsboot.models import adapt
-from statsmodels_tsboot.models.dynamic.distributed_lags import levels_exclusion
-from statsmodels_tsboot.models.nulls.exclusion import no_causality, no_level_relation
+from statsmodels_tsboot.nulls.exclusion import (
+    levels_exclusion,
+    no_causality,
+    no_level_relation,
+)
 from tests.support import ar1, macro
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*root near one")

@@ -8,15 +8,15 @@ from scipy import signal
 
 from ....common.arrays import MIN_ROWS, Array
 from ....common.errors import Cautions
+from ....diagnostics.persistence import check_errors
+from ....diagnostics.unit_roots import Estimate, check_circle, check_roots
+from ....diagnostics.volatility import check_variances
+from ....estimators.base import Estimator, Refit, SeriesRefits
+from ....estimators.dynamics import Forecaster
+from ....estimators.equations.rank import check_size
+from ....estimators.series_refits import SeriesRefitter
+from ....fits.reading import flat_params
 from ....numerics.autoregression import inverse_lag_roots
-from ...base import Estimator, Refit, SeriesRefits
-from ...checks import check_size
-from ...diagnostics.persistence import check_errors
-from ...diagnostics.unit_roots import Estimate, check_circle, check_roots
-from ...diagnostics.volatility import check_variances
-from ...fits import flat_params
-from ...series_refits import SeriesRefitter
-from ..base import Forecaster
 from ..future import future_values
 from ..state_space import StateSpace
 from .likelihood import Arma, Innovations

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ....common.arrays import Array
+from ....estimators.dynamics import DynamicModel
+from ....estimators.equations.residuals import ResidualForm
+from ....fits.checks import on_boundary, reports_failure
+from ....fits.reading import describe, flat_params
 from ....numerics.newton import Solution
-from ...checks import on_boundary, reports_failure
-from ...equations.residuals import ResidualForm
-from ...fits import describe, flat_params
-from ..base import DynamicModel
 from ..filtered_scores import FilteredTerms
 from ..state_space import fixed_by_user
 from .likelihood import Arma

@@ -4,11 +4,11 @@ import numpy as np
 
 from ....common.arrays import Array
 from ....common.batch import Batch
+from ....estimators.base import Refit
+from ....estimators.equations.rank import orthonormal_basis
+from ....estimators.series_refits import INNOVATION_COV, Meat, SeriesRefitter
 from ....numerics.bfgs import maximise, nudges
 from ....numerics.linalg import gram, invert_definite, matvec, sandwich
-from ...base import Refit
-from ...rank import orthonormal_basis
-from ...series_refits import INNOVATION_COV, Meat, SeriesRefitter
 from .likelihood import Innovations
 from .scores import ArimaScores
 

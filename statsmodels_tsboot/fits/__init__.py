@@ -1,0 +1,1 @@
+"""Reading a statsmodels fit, and refusing or repairing one that is unsound."""

@@ -1,0 +1,312 @@
+"""The largest Wald statistic over the dates of a break, with constant coefficients."""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from scipy import linalg, ndimage
+
+from ..common.arrays import Array, standardize
+from ..estimators.equations.single_index import IndexModel
+from ..estimators.equations.system import EquationSystem
+from ..estimators.nulls import NullModel
+from ..models.moments.system import MomentSystem
+from ..models.regression.series_refits import Regression
+from ..numerics.autoregression import (
+    Autoregression,
+    criterion_values,
+    highest_order,
+    lagged,
+    propagate,
+)
+from ..numerics.linalg import gram, sandwich, symmetric_roots
+from ..numerics.nested_regressions import least_squares, missing_lags, triangular_factor
+
+# Silences the directions in which a regime has no information, as with a dummy.
+_RIDGE = 1e-12
+
+
+class NoBreak(NullModel):
+    """Draws errors from an autoregression, and searches the dates again.
+
+    The statistic itself ignores autocorrelation, so its law depends heavily on it.
+    Each replicate is therefore divided by its scores' long-run variance ratio and
+    multiplied by the sample's, which is the test of the studentized statistic. The
+    ratio is taken after the likeliest break, which would pass for persistence.
+
+    Attributes
+    ----------
+    splits : ndarray
+        The numbers of rows in the first regime that are tried.
+    profile : ndarray
+        The sample's Wald statistic at each of them.
+    df : int
+        The number of coefficients that may break.
+    """
+
+    splits: Array
+    df: int
+
+    def _fit(self, errors: Array) -> None:
+        """Compute the sample's statistics, and fit the process of its errors."""
+        profiles, adjusted, scores = self._search(errors[None])
+        self.profile, self.statistic = profiles[0], float(profiles.max())
+        self._ratio = self._variance_ratio(scores)[0]
+        self._fit_errors(errors, adjusted[0])
+
+    def _fit_errors(self, errors: Array, adjusted: Array) -> None:
+        """Fit an autoregression, whose order those after the break decide."""
+        (nobs, width), sizes = errors.shape, _local_sizes(adjusted)
+        highest = min(math.ceil(nobs ** (1 / 3)), highest_order(nobs, width))
+        rule = "aic" if width == 1 else "bic"
+        order = int(criterion_values(adjusted / sizes, rule, highest).argmin())
+        coefs = Autoregression.fit(errors / sizes, order, "ols").coefs
+        self._matrices = coefs.reshape(order, width, width)
+        self.innovations = errors - _past(errors, order) @ coefs
+
+    def _errors_from(self, shocks: Array) -> Array:
+        return propagate(self._matrices, shocks)
+
+    @abstractmethod
+    def _search(self, errors: Array) -> tuple[Array, Array, Array]:
+        """Return the statistics by date, and the errors and scores after the break."""
+
+    def _before_break(self, profiles: Array, nobs: int) -> Array:
+        """Mark the rows of each replicate's first regime."""
+        return np.arange(nobs)[:, None] < self.splits[profiles.argmax(1), None, None]
+
+    def _running(self, left: Array, right: Array) -> Array:
+        """Return the cross-products of the rows before each split."""
+        first, last = self.splits[[0, -1]]
+        products = (
+            left[..., first - 1 : last, :, None] * right[..., first - 1 : last, None, :]
+        )
+        products[..., 0, :, :] = (
+            np.swapaxes(left[..., :first, :], -1, -2) @ right[..., :first, :]
+        )
+        return np.cumsum(products, axis=-3, out=products)
+
+    def statistics(self, shocks: Array) -> Array:
+        profiles, _, scores = self._search(self._errors_from(shocks))
+        return profiles.max(axis=1) * self._ratio / self._variance_ratio(scores)
+
+    def _variance_ratio(self, scores: Array) -> Array:
+        return _long_run_ratio(scores)
+
+
+def _local_sizes(errors: Array) -> Array:
+    """Return the errors' size near each row, so that a calm stretch counts in full."""
+    squares = (standardize(errors) ** 2).mean(axis=1, keepdims=True)
+    span = max(len(errors) // 5, 20)
+    return np.sqrt(ndimage.uniform_filter1d(squares, span, axis=0) + 0.05)
+
+
+def _past(errors: Array, order: int) -> Array:
+    """Return the lags of every row, with zeros before the sample."""
+    return lagged(np.pad(errors, ((order, 0), (0, 0))), order)
+
+
+def _long_run_ratio(scores: Array) -> Array:
+    """Return the mean of ``(1 + r) / (1 - r)`` over the scores' autocorrelations r."""
+    level, first = gram(scores), scores[:, 1:].transpose(0, 2, 1) @ scores[:, :-1]
+    first, width = (first + first.transpose(0, 2, 1)) / 2, scores.shape[2]
+    level += _RIDGE * np.einsum("bjj->b", level)[:, None, None] * np.eye(width)
+    return np.einsum("bjj->b", np.linalg.solve(level - first, level + first)) / width
+
+
+def free_steps(basis: Array, tested: Array) -> Array:
+    """Span the steps that move only the ``tested`` parameters, orthonormally."""
+    held = np.delete(basis, tested, axis=0)
+    norms = np.linalg.norm(held, axis=1)
+    steps = np.eye(basis.shape[1])
+    if norms.any():
+        steps = linalg.null_space(held[norms > 0] / norms[norms > 0, None], 1e-13)
+    if not steps.size:
+        raise ValueError(
+            "These parameters are fixed, or tied to others by a constraint, so they "
+            "cannot break by themselves. Choose others, or leave params out."
+        )
+    return steps
+
+
+def trimmed_splits(nobs: int, trim: float, width: int) -> Array:
+    """Return the sizes of the first regime that leave ``trim`` of the rows in each."""
+    first = math.floor(trim * nobs + 1e-9)
+    if first <= width:
+        raise ValueError(
+            f"trim={trim:g} leaves {first} of the {nobs} rows in a regime, and a break "
+            f"in {width} coefficient(s) needs {width + 1}. Raise trim, or test fewer "
+            "with params."
+        )
+    return np.arange(first, nobs - first + 1)
+
+
+class RegressionBreak(NoBreak):
+    """Least squares, where the statistic is the classical one (Hansen, 2000).
+
+    The coefficients of ``columns`` may break in each of ``equations``. Lags of the
+    dependent variables are regenerated, and other regressors stay fixed.
+    """
+
+    def __init__(
+        self, regression: Regression, columns: Array, equations: Array, trim: float
+    ) -> None:
+        self._regression, self._equations = regression, equations
+        self._steps = free_steps(regression.basis, columns)
+        nobs, (width, tested) = len(regression.exog), self._steps.shape
+        self.splits, self.df = (
+            trimmed_splits(nobs, trim, tested),
+            tested * len(equations),
+        )
+        if regression.df_resid - tested <= len(equations):
+            raise ValueError(
+                f"{nobs} rows are too few to estimate this model with a break. Test "
+                "fewer coefficients with params."
+            )
+        self._errors = regression.scaled(regression.errors.T).T
+        self._shared = None
+        self.cost = 2 * nobs * (self.df + len(equations) ** 2)
+        if regression.lags.columns.size:
+            self.cost += 2 * nobs * tested * width
+        else:
+            self._shared = self._design(regression.exog.T[None])
+        self._fit(self._errors)
+
+    def _fit_errors(self, errors: Array, adjusted: Array) -> None:
+        """With own lags, regress the errors on the regressors and on their own past.
+
+        Those lags have taken part of any autocorrelation. An autoregression of the
+        errors alone would count that part twice, and make the series too persistent.
+        """
+        if self._shared:
+            return super()._fit_errors(errors, adjusted)
+        own, sizes = self._regression, _local_sizes(adjusted)
+        exog, width = own.scaled((own.exog @ own.basis).T).T, errors.shape[1]
+        order = missing_lags(adjusted / sizes, exog / sizes, adjusted / sizes)
+        design = _past(errors, order)
+        if order:  # with the other regressors' last values, for a common factor
+            fixed = own.scaled(np.delete(own.exog, own.lags.columns, axis=1).T).T
+            design = np.hstack([design, exog, np.vstack([fixed[:1], fixed[:-1]])])
+        coefs = least_squares(errors / sizes, design / sizes)
+        self.innovations, self.extra_lags = errors - design @ coefs, order
+        # One autoregression of the changes in the series and in their errors.
+        plain = own.lags.autoregression(own.coefs)
+        matrices = np.zeros((max(len(plain), order), 2, width, 2, width))
+        matrices[: len(plain), 0, :, 0] = plain
+        if order:
+            of_series = (
+                own.lags.weights @ own.basis @ coefs[order * width :][: exog.shape[1]]
+            )
+            matrices[: len(plain), 0] += of_series[:, :, None]
+            matrices[:order, 1] = coefs[: order * width].reshape(order, width, 1, width)
+        self._matrices = matrices.reshape(-1, 2 * width, 2 * width)
+
+    def _errors_from(self, shocks: Array) -> Array:
+        if self._shared:
+            return super()._errors_from(shocks)
+        changes = propagate(self._matrices, np.tile(shocks - self.innovations, 2))
+        return self._errors + changes[..., shocks.shape[2] :]
+
+    def _variance_ratio(self, scores: Array) -> Array:
+        # What own lags leave of any autocorrelation is far from an AR(1).
+        return _long_run_ratio(scores) if self._shared else np.ones(len(scores))
+
+    def _design(self, exog: Array) -> tuple[Array, Array, Array]:
+        """Return orthonormal regressors, the tested ones, and a break's information."""
+        design = self._regression.scaled(self._regression.basis.T @ exog)
+        tested = (self._steps.T @ design).transpose(0, 2, 1)
+        design = (np.linalg.inv(triangular_factor(design)) @ design).transpose(0, 2, 1)
+        crossed = self._running(tested, design)
+        information = self._running(tested, tested)
+        information -= crossed @ np.swapaxes(crossed, -1, -2)
+        return (
+            design,
+            tested,
+            np.linalg.inv(information + _RIDGE * np.eye(len(self._steps.T))),
+        )
+
+    def _regenerated(self, errors: Array) -> Array:
+        own, moves = self._regression, errors - self._errors
+        if own.scale is not None:
+            moves /= np.where(own.scale > 0, own.scale, np.inf)[:, None]
+        changes = propagate(own.lags.autoregression(own.coefs), moves)
+        exog = np.repeat(own.exog.T[None], len(errors), axis=0)
+        own.lags.add_to(exog, changes.transpose(0, 2, 1))
+        return exog
+
+    def _search(self, errors: Array) -> tuple[Array, Array, Array]:
+        design, tested, inverse = self._shared or self._design(
+            self._regenerated(errors)
+        )
+        back = design.transpose(0, 2, 1)
+        errors = errors - design @ (back @ errors)
+        own = errors[..., self._equations] / self._errors.std(axis=0)[self._equations]
+        sums = self._running(tested, own)
+        explained = np.swapaxes(sums, -1, -2) @ inverse @ sums
+        left = gram(own)[:, None] - explained
+        if len(self._equations) == 1:
+            profiles = (explained / np.abs(left))[..., 0, 0]
+        else:
+            profiles = np.einsum("bdjj->bd", np.linalg.solve(left, explained))
+        profiles *= self._regression.df_resid - tested.shape[2]
+        shifted = tested * self._before_break(profiles, errors.shape[1])
+        best = inverse[np.arange(len(errors)) % len(inverse), profiles.argmax(axis=1)]
+        moved = shifted @ (best @ (shifted.transpose(0, 2, 1) @ errors))
+        errors -= moved - design @ (back @ moved)
+        own = errors[..., self._equations] / self._errors.std(axis=0)[self._equations]
+        scores = tested[..., None] * own[:, :, None]
+        return profiles, errors, scores.reshape(*errors.shape[:2], -1)
+
+
+class ScoreBreak(NoBreak):
+    """Any estimating equations, with the break estimated by one Newton step.
+
+    Where scores are regressors times a residual, the residual is drawn, and each
+    regime's covariance comes from its information. Otherwise the scores are drawn,
+    and the regimes share their covariance by length (Andrews, 1993). White's estimate
+    for a short regime is too noisy: it doubles the size of the test in a probit.
+    """
+
+    def __init__(self, model: EquationSystem, tested: Array, trim: float) -> None:
+        self._steps, scores = free_steps(model.basis, tested), model.scores
+        (nobs, width), self.df = scores.shape, self._steps.shape[1]
+        self.splits, self.cost = trimmed_splits(nobs, trim, self.df), 5 * scores.size
+        rows = model.row_information(*np.indices((width, width)).reshape(2, -1))
+        running = np.cumsum(rows, axis=0).reshape(nobs, width, width)
+        self._shares = (
+            self._steps.T @ running[self.splits - 1] @ np.linalg.inv(running[-1])
+        )
+        is_linear_iv = isinstance(model, MomentSystem) and model.is_linear
+        form: Any = model if isinstance(model, IndexModel) or is_linear_iv else None
+        total = gram(scores)
+        if form is not None and model.is_symmetric:
+            scale = np.trace(total) / width
+            early, total = scale * running[self.splits - 1], scale * running[-1]
+            covs = sandwich(self._steps.T - self._shares, early)
+            covs += sandwich(self._shares, total - early)
+        else:
+            shares = self.splits[:, None, None] / nobs
+            covs = shares * (1 - shares) * sandwich(self._steps.T, total)
+        ridge = _RIDGE * np.trace(total) * np.eye(self.df)
+        self._whiteners = symmetric_roots(covs + ridge)[1]
+        self._design = None if form is None else form.design
+        self._fit(scores if form is None else form.residual[:, None])
+
+    def _search(self, errors: Array) -> tuple[Array, Array, Array]:
+        scores = errors if self._design is None else errors * self._design
+        sums = np.cumsum(scores, axis=1).transpose(1, 2, 0)
+        gaps = self._steps.T @ sums[self.splits - 1] - self._shares @ sums[-1]
+        profiles = ((self._whiteners @ gaps) ** 2).sum(axis=1).T
+        is_early = self._before_break(profiles, errors.shape[1])
+        adjusted = (_demeaned(x, is_early) for x in (errors, scores @ self._steps))
+        return profiles, next(adjusted), next(adjusted)
+
+
+def _demeaned(series: Array, is_early: Array) -> Array:
+    """Take each regime's mean out of a stack of series."""
+    early, late = (
+        (rows.transpose(0, 2, 1) @ series) / rows.sum(axis=1, keepdims=True)
+        for rows in (is_early * 1.0, 1.0 - is_early)
+    )
+    return series - np.where(is_early, early, late)
