@@ -14,7 +14,7 @@ from statsmodels.othermod.betareg import BetaModel
 from statsmodels.sandbox.regression import gmm
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.estimators.equations.base import Equations
+from statsmodels_tsboot.estimators.equations import base
 from statsmodels_tsboot.methods import METHODS
 from statsmodels_tsboot.models import adapt
 
@@ -75,7 +75,7 @@ def default_refit(model):
     """Name the refits that a model gets with a steady Hessian and an erratic one."""
     refits = []
     for variation in (0.0, np.inf):
-        with mock.patch.object(Equations, "hessian_variation", return_value=variation):
+        with mock.patch.object(base, "hessian_variation", return_value=variation):
             refits.append(tsb.CBB().plan(model, None).refit)
     return " or ".join(dict.fromkeys(refits))
 

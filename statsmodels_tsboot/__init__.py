@@ -45,8 +45,7 @@ from .results.dynamic.forecasts import ForecastResults
 from .results.dynamic.impulse_responses import ImpulseResponses, VarianceDecomposition
 from .results.dynamic.projections import ProjectionResults
 from .results.fmb.region import ConfidenceRegion
-from .results.hypotheses import TTestResults, WaldTestResults
-from .results.j_test import JTestResults
+from .results.hypotheses import JTestResults, TTestResults, WaldTestResults
 from .results.null_tests.breaks import BreakTestResults
 from .results.null_tests.exclusions import CausalityTestResults
 from .results.null_tests.rank import RankTestResults

@@ -11,10 +11,10 @@ import statsmodels_tsboot
 
 ROOT = Path(statsmodels_tsboot.__file__).parent
 LAYERS = [
-    "common", "numerics", "longrun", "gel", "models", "methods", "engine", "inference",
-    "results", "series",
+    "common", "numerics", "longrun", "gel", "diagnostics", "estimators", "methods",
+    "engine", "inference", "fits", "rows", "models", "nulls", "results", "series",
 ]  # fmt: skip
-KNOW_STATSMODELS = {"gel", "models", "results"}
+KNOW_STATSMODELS = {"gel", "fits", "rows", "models", "nulls", "results"}
 
 
 def imported_names(path):
@@ -48,13 +48,6 @@ def test_imports_run_downwards(layer):
             assert layer in KNOW_STATSMODELS, f"{file} imports {name}"
 
 
-# What methods and the engine may know of models: contracts, and no model family.
-CONTRACTS = {
-    "base", "weighting", "series_refits", "checks", "dynamic.base", "equations.base",
-    "nulls.base", "equations.system", "equations.residuals", "equations.linearised",
-}  # fmt: skip
-
-
 def module_name(path):
     parts = path.relative_to(ROOT.parent).with_suffix("").parts
     return ".".join(parts).removesuffix(".__init__")
@@ -75,18 +68,26 @@ def test_no_imports_form_a_cycle():
 
 @pytest.mark.parametrize("layer", ["methods", "engine"])
 def test_estimators_are_asked_what_they_can_do(layer):
-    prefix = f"{ROOT.name}.models."
+    prefix = f"{ROOT.name}.estimators."
     for path in (ROOT / layer).rglob("*.py"):
-        names = [n for n in imported_names(path) if n.startswith(prefix)]
-        pairs = [name.removeprefix(prefix).rpartition(".")[::2] for name in names]
-        assert {module for module, _ in pairs} <= CONTRACTS, path.name
+        names = {n.rpartition(".")[2] for n in imported_names(path) if prefix in n}
+        kinds = {name for name in names if not name.endswith("Refitter")}
         for node in ast.walk(ast.parse(path.read_text())):
             text = ast.unparse(node) if isinstance(node, ast.Call | ast.Compare) else ""
             if text.startswith(("isinstance(", "issubclass(", "type(")):
                 used = {n.id for n in ast.walk(node) if isinstance(n, ast.Name)}
-                assert used.isdisjoint(name for _, name in pairs), f"{path}: {text}"
+                assert used.isdisjoint(kinds), f"{path}: {text}"
 
 
 def test_folders_are_small_enough_to_survey():
     for folder in {path.parent for path in ROOT.rglob("*.py")}:
         assert len(list(folder.glob("[!_]*.py"))) <= 13, folder
+
+
+def test_only_results_open_results():
+    """Others are given ``Parts``, or ask for them with ``parts_of``."""
+    private = {"_distribution", "_labels", "_record", "_fit", "_parts"}
+    for path in set(ROOT.rglob("*.py")) - {ROOT / "results" / "estimates.py"}:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Attribute) and node.attr in private:
+                assert ast.unparse(node.value) == "self", f"{path}: {node.lineno}"

@@ -15,7 +15,7 @@ from statsmodels_tsboot import Markov, Subsampling
 from statsmodels_tsboot.common.batch import Batch
 from statsmodels_tsboot.common.labels import Labels
 from statsmodels_tsboot.common.streams import Streams
-from statsmodels_tsboot.estimators.base import Estimator, FitInfo, Refitter
+from statsmodels_tsboot.estimators.base import Estimator, FitInfo, ScoreRefitter
 from statsmodels_tsboot.methods.blocks.standard import FixedBlocks
 from statsmodels_tsboot.methods.model_based.processes import SieveProcess
 from statsmodels_tsboot.numerics.autoregression import select_order
@@ -85,7 +85,7 @@ class Slope(Estimator):
         return WindowSlopes(self, weighting)
 
 
-class WindowSlopes(Refitter):
+class WindowSlopes(ScoreRefitter):
     def __init__(self, model, windows):
         self.model, self.windows, self.cost = model, windows, model.nobs
         self.table = windows.smooth(model.rows)

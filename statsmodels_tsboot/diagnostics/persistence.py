@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import stats
 
 from ..common.arrays import Array
 from ..common.errors import Cautions, caution, listed
@@ -107,3 +108,13 @@ def check_data(series: Array, names: Sequence[str]) -> Cautions:
         "changes, as data.diff().dropna() gives them. tsb.adfuller tests for the root.",
         names,
     )
+
+
+def whiteness_pvalue(residuals: Array) -> float:
+    """Return that of Lobato, Nankervis and Savin's (2001) robust Box-Pierce test."""
+    white = np.linalg.qr(residuals - residuals.mean(axis=0))[0]
+    lags, squares, statistic = round(len(white) ** (1 / 3)), white**2, 0.0
+    for lag in range(1, lags + 1):
+        sums, spreads = white[lag:].T @ white[:-lag], squares[lag:].T @ squares[:-lag]
+        statistic += np.sum(sums**2 / np.where(spreads > 0, spreads, 1.0))
+    return float(stats.chi2.sf(statistic, lags * white.shape[1] ** 2))

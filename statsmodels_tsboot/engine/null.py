@@ -1,12 +1,19 @@
-"""Repeats a run with a null hypothesis imposed."""
+"""Runs under a null: of a plan with it imposed, or of a model that obeys it."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+
+import numpy as np
 
 from ..common.arrays import Array
 from ..common.batch import Batch, Pivot
-from ..common.errors import UnsupportedError
+from ..common.errors import UnsupportedError, warn
+from ..common.streams import Streams
+from ..estimators.nulls import NullModel
+from ..methods.model_based.residual import Multiplied
+from .batches import simulate_all
 from .run import Run
+from .settings import Settings, check_memory
 
 
 class NullRun:
@@ -50,3 +57,28 @@ def null_run(
     return NullRun(
         run, Run(plan.method.plan(model, plan.refit), settings, studentize, whole=True)
     )
+
+
+def null_distribution(null: NullModel, settings: Settings, extreme: float) -> Array:
+    """Return the statistic's replicates, from innovations with random signs.
+
+    Each innovation stays at its date, so any pattern of volatility is kept. A
+    replicate without a statistic counts as ``extreme``, never as missing.
+    """
+    check_memory(settings.reps, 1)
+    simulate, nobs = partial(_simulate, null), len(null.innovations)
+    batch = simulate_all(simulate, null.cost, nobs, settings)
+    if batch.failed.mean() > 0.01:
+        warn(
+            f"{batch.failed.sum()} of {settings.reps} replicates have no statistic, as "
+            "when the model is explosive under the null. They count as extreme, which "
+            "raises the p-value."
+        )
+    return np.where(batch.failed, extreme, batch.params[:, 0])
+
+
+def _simulate(null: NullModel, streams: Streams) -> Batch:
+    process = Multiplied(null.innovations, "rademacher")
+    with np.errstate(all="ignore"):
+        values = null.statistics(process.paths(streams, len(null.innovations)))
+    return Batch(values[:, None])

@@ -86,25 +86,30 @@ class Refitter(ABC):
     cost : int
         Roughly how many numbers one replicate holds in memory, which sets the size
         of a batch.
-    can_studentize : bool
-        Whether replicates can come with a covariance.
+    cautions : tuple of Caution
+        What may go wrong with this refit of this model.
     """
 
     cost: int
-    can_studentize = True
-    floor: Array | float = 0.0
+    cautions: Cautions = ()
 
     @abstractmethod
     def __call__(self, draw: Draw, studentize: bool) -> Batch:
-        """Return the batch's estimates and, if asked, their covariances."""
-
-    def marginal(self, draw: Draw) -> Batch:
-        """Return the batch's estimates with their variances alone."""
-        return self(draw, True).marginal()
+        """Return the batch's estimates and, if it is asked and can, covariances."""
 
     @abstractmethod
     def centre(self) -> Array:
         """Return the estimate under the expected weights."""
+
+
+class ScoreRefitter(Refitter):
+    """A refitter with scores, from which each replicate gets a covariance."""
+
+    floor: Array | float = 0.0
+
+    def marginal(self, draw: Draw) -> Batch:
+        """Return the batch's estimates with their variances alone."""
+        return self(draw, True).marginal()
 
     @abstractmethod
     def covariance(self) -> Array:
@@ -129,12 +134,11 @@ class Refitter(ABC):
         )
 
 
-class WrappedRefitter(Refitter):
+class WrappedRefitter(ScoreRefitter):
     """A refitter that is another in all but how it is called."""
 
-    def __init__(self, inner: Refitter) -> None:
-        self._inner, self.cost = inner, inner.cost
-        self.can_studentize = inner.can_studentize
+    def __init__(self, inner: ScoreRefitter) -> None:
+        self._inner, self.cost, self.cautions = inner, inner.cost, inner.cautions
 
     @abstractmethod
     def marginal(self, draw: Draw) -> Batch:

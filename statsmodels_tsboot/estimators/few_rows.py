@@ -72,8 +72,10 @@ def check_unseen_rows(
     influence = model.influence()
     variances = np.einsum("pk,pk->p", basis @ known, basis)
     unseen = np.flatnonzero(variances < np.sum(influence**2, axis=0) / 2)
-    own, rows = basis[unseen], model.block_information(np.arange(model.nobs))
-    shares = np.einsum("tpk,pk->tp", own @ rows, own)
+    own, axes = basis[unseen], np.arange(basis.shape[1])
+    shares = np.zeros((model.nobs, len(own)))
+    for j in axes:
+        shares += model.row_information(axes, np.full_like(axes, j)) @ own.T * own[:, j]
     tenths = np.unique(np.arange(_TENTHS) * model.nobs // _TENTHS)
     sums = np.abs(np.add.reduceat(shares, tenths))
     is_few = (sums[1:] + sums[:-1]).max(axis=0) > _UNSEEN_SHARE * sums.sum(axis=0)

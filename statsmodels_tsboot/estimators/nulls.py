@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Array
-from ..numerics.autoregression import propagate
+from ..numerics.recursion import propagate
 
 
 class NullModel(ABC):

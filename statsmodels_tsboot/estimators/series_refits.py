@@ -25,8 +25,6 @@ class SeriesRefitter(ABC):
         How ``estimate`` works, for the summary.
     cost : int
         Roughly how many numbers ``estimate`` holds for one replicate.
-    can_studentize : bool
-        Whether estimates can come with a covariance.
     notes : tuple of str
         Sentences for the summary.
     holds_lags : bool
@@ -38,7 +36,6 @@ class SeriesRefitter(ABC):
     series: Array
     refit: str | int = "full"
     cost: int
-    can_studentize = True
     notes: tuple[str, ...] = ()
     holds_lags = False
     inflation = 1.0
@@ -46,14 +43,6 @@ class SeriesRefitter(ABC):
     @abstractmethod
     def estimate(self, paths: Array, meat: Meat | None) -> Batch:
         """Refit on each path, shaped like ``series``; studentize with ``meat``."""
-
-    def marginal(self, paths: Array, meat: Meat) -> Batch:
-        """Do ``estimate``, but keep only the variances."""
-        return self.estimate(paths, meat).marginal()
-
-    @abstractmethod
-    def covariance(self, meat: Meat) -> Array:
-        """Return the original estimate's sandwich covariance with this meat."""
 
     @abstractmethod
     def limit(self, paths: Array) -> Array:
@@ -67,3 +56,15 @@ class SeriesRefitter(ABC):
         length = min(paths.shape[1], len(self.series))
         whole = paths[:, : paths.shape[1] // length * length]
         return whole.reshape(-1, length, paths.shape[2])
+
+
+class SandwichRefitter(SeriesRefitter):
+    """One with scores, from which each replicate gets a covariance."""
+
+    def marginal(self, paths: Array, meat: Meat) -> Batch:
+        """Do ``estimate``, but keep only the variances."""
+        return self.estimate(paths, meat).marginal()
+
+    @abstractmethod
+    def covariance(self, meat: Meat) -> Array:
+        """Return the original estimate's sandwich covariance with this meat."""

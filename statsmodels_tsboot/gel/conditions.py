@@ -51,7 +51,9 @@ class Conditions:
                 values[row] = moments if np.ndim(moments) != 1 else columns(moments)
         return values
 
-    def falls(self, params: Array, moments: Array, directions: Array) -> Array:
+    def minus_derivatives(
+        self, params: Array, moments: Array, directions: Array
+    ) -> Array:
         """Return minus the moments' derivative along each column of ``directions``."""
         shifts = _DIFFERENCE * directions.T
         before = self.each(params - shifts, moments.shape) - moments
@@ -119,7 +121,9 @@ class LinearConditions(Conditions):
     def each(self, points: Array, shape: tuple[int, ...]) -> Array:
         return (self.endog.T - points @ self.exog.T)[:, :, None] * self.instruments
 
-    def falls(self, params: Array, moments: Array, directions: Array) -> Array:
+    def minus_derivatives(
+        self, params: Array, moments: Array, directions: Array
+    ) -> Array:
         return (self.exog @ directions).T[:, :, None] * self.instruments
 
 
@@ -163,7 +167,7 @@ class Chart:
         The whitened moments at ``params``.
     colour : ndarray
         The map from whitened moments back to the original ones.
-    falls : ndarray
+    minus_derivatives : ndarray
         Minus their derivatives: directions by rows by moments.
     """
 
@@ -177,21 +181,23 @@ class Chart:
         self.whitener, self.colour = _whitening(conditions.typical(params))
         self.moments = raw @ self.whitener
         units = conditions.units(params, raw)
-        falls = conditions.falls(params, raw, np.diag(units)) @ self.whitener
-        slope = falls.sum(axis=1).T
+        minus_derivatives = (
+            conditions.minus_derivatives(params, raw, np.diag(units)) @ self.whitener
+        )
+        slope = minus_derivatives.sum(axis=1).T
         _check_identified(slope, names)
         turn = np.linalg.inv(np.linalg.qr(slope, mode="r"))
-        self.directions, self.falls = np.diag(units), falls
+        self.directions, self.minus_derivatives = np.diag(units), minus_derivatives
         self.turn(turn)
 
     def turn(self, matrix: Array) -> None:
         """Replace the directions by ``directions @ matrix``."""
         self.directions = self.directions @ matrix
-        self.falls = np.tensordot(matrix.T, self.falls, 1)
+        self.minus_derivatives = np.tensordot(matrix.T, self.minus_derivatives, 1)
 
     def linearised(self, steps: Array) -> Array:
         """Return the tangent to the moments at each step."""
-        return self.moments - np.tensordot(steps, self.falls, 1)
+        return self.moments - np.tensordot(steps, self.minus_derivatives, 1)
 
     def at(self, steps: Array) -> Array:
         """Return the moments at each step; NaN outside the parameter space."""

@@ -132,7 +132,7 @@ class Statistics:
         """Compute them where ``chart`` is centred."""
         tilt, span = criterion.tilt(chart.moments[None]), criterion.span
         multipliers, covariance = tilt.multipliers[0], tilt.covariances()[0]
-        slope = chart.falls.sum(axis=1).T
+        slope = chart.minus_derivatives.sum(axis=1).T
         information = slope.T @ np.linalg.pinv(span * covariance) @ slope
         is_signed = bool((tilt.masses < 0).any())
         positive = replace(criterion, name="et")

@@ -7,7 +7,7 @@ its p-value is at most alpha.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import special
@@ -20,6 +20,8 @@ STUDENTIZED = ("symmetric-t", "t")
 _ALTERNATIVES = {"larger": "greater", "smaller": "less", "2s": "two-sided"}
 # Keeps 0.05 * 1000 from rounding below 50.
 _SLACK = 1 + 1e-12
+_FURTHEST = 1e3
+_PRECISION = 1e-4
 
 
 def interval_name(name: str, extra: tuple[str, ...] = ()) -> str:
@@ -198,3 +200,28 @@ def largest_pvalues(rules: Sequence[Rule], null: Array, alternative: str) -> Arr
         return np.max([rule.pvalues(null, alternative) for rule in rules], axis=0)
     sides = [largest_pvalues(rules, null, side) for side in ("greater", "less")]
     return np.minimum(2 * np.minimum(*sides), 1.0)
+
+
+def first_rejection(
+    rejects: Callable[[float], bool], start: float, step: float
+) -> float:
+    """Walk away from ``start`` until a test rejects; return the last value it accepts.
+
+    ``step`` is about a standard error, with the sign of the direction.
+    """
+    inside, outside = 0.0, 1.0
+    while rejects(start + inside * step):  # a one-sided test can reject the estimate
+        inside, outside = 2 * inside - 1, inside
+        if inside < -_FURTHEST:
+            return -np.sign(step) * np.inf
+    while not rejects(start + outside * step):
+        inside, outside = outside, 1.5 * outside
+        if outside > _FURTHEST:
+            return np.sign(step) * np.inf
+    while outside - inside > _PRECISION:
+        middle = (inside + outside) / 2
+        if rejects(start + middle * step):
+            outside = middle
+        else:
+            inside = middle
+    return start + inside * step

@@ -6,9 +6,15 @@ from typing import Any, ClassVar
 
 from ..common.arrays import Array
 from ..common.batch import Batch, Pivot
-from ..common.errors import UnsupportedError
+from ..common.errors import Cautions, UnsupportedError
 from ..common.streams import Streams
 from ..estimators.base import Estimator, Refit
+
+_NOT_STUDENTIZED = (
+    "These replicates cannot be studentized: the estimator has no standard error of "
+    "its own, or a replicate is a single block. Use interval='symmetric', 'basic' or "
+    "'percentile', or shorter blocks."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +78,8 @@ class Plan(ABC):
         Whether the plan's own replicates give one as well.
     notes : tuple of str
         Sentences for the summary.
+    cautions : tuple of Caution
+        What may go wrong with this method on this model.
     results_kind : str
         The name of the class of results that reads these replicates.
     """
@@ -86,6 +94,7 @@ class Plan(ABC):
     further: "Plan | None" = None
     has_pivot = True
     notes: tuple[str, ...] = ()
+    cautions: Cautions = ()
     results_kind = "BootstrapResults"
 
     @abstractmethod
@@ -104,9 +113,9 @@ class Plan(ABC):
     def centre(self, batch: Batch) -> Array:
         """Return the parameter's true value in the bootstrap population."""
 
-    @abstractmethod
     def covariance(self) -> Array:
-        """Return the covariance that studentizes the original estimate."""
+        """Return the covariance that studentizes the original estimate, or refuse."""
+        raise UnsupportedError(_NOT_STUDENTIZED)
 
     @abstractmethod
     def jackknife(self) -> Array:
@@ -120,11 +129,7 @@ class Plan(ABC):
     def check_studentized(self) -> None:
         """Refuse a studentized interval that this plan cannot give."""
         if not self.can_studentize:
-            raise UnsupportedError(
-                "These replicates cannot be studentized: the estimator has no standard "
-                "error of its own, or a replicate is a single block. Use "
-                "interval='symmetric', 'basic' or 'percentile', or shorter blocks."
-            )
+            raise UnsupportedError(_NOT_STUDENTIZED)
 
     def causes(self) -> list[str]:
         """Name, for each parameter, what would make its error exceed a HAC one."""

@@ -15,13 +15,13 @@ from ..models.moments.system import MomentSystem
 from ..models.regression.series_refits import Regression
 from ..numerics.autoregression import (
     Autoregression,
-    criterion_values,
     highest_order,
     lagged,
-    propagate,
+    select_order,
 )
 from ..numerics.linalg import gram, sandwich, symmetric_roots
 from ..numerics.nested_regressions import least_squares, missing_lags, triangular_factor
+from ..numerics.recursion import propagate
 
 # Silences the directions in which a regime has no information, as with a dummy.
 _RIDGE = 1e-12
@@ -60,7 +60,7 @@ class NoBreak(NullModel):
         (nobs, width), sizes = errors.shape, _local_sizes(adjusted)
         highest = min(math.ceil(nobs ** (1 / 3)), highest_order(nobs, width))
         rule = "aic" if width == 1 else "bic"
-        order = int(criterion_values(adjusted / sizes, rule, highest).argmin())
+        order = select_order(adjusted / sizes, rule, highest=highest)
         coefs = Autoregression.fit(errors / sizes, order, "ols").coefs
         self._matrices = coefs.reshape(order, width, width)
         self.innovations = errors - _past(errors, order) @ coefs

@@ -1,4 +1,4 @@
-"""Autoregressions of one series or a vector: estimation, order and recursion.
+"""Autoregressions of one series or a vector: estimation, order, roots and bias.
 
 Series have time along the second axis from the end, so stacks of them work too.
 Coefficients have the shape ``(order * columns, columns)``, and predict a row as
@@ -6,23 +6,20 @@ Coefficients have the shape ``(order * columns, columns)``, and predict a row as
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import linalg, signal
 
 from ..common.arrays import Array, standardize
 from .linalg import gram
 
 CRITERIA = ("aic", "bic")
 ESTIMATORS = ("yule-walker", "ols")
-_CHUNK_ENTRIES = 64
 _LONGEST_BURN_IN = 500
 _CACHED_ENTRIES, _MOST_SQUARINGS = 2**16, 12
-# One series advances by this many rows with each product, if there are enough to do.
-_SPAN, _FEWEST_ROWS, _MOST_DOUBLINGS = 32, 512, 6
 
 
 def lagged(series: Array, order: int) -> Array:
@@ -44,6 +41,23 @@ def _joint_covariance(centred: Array, order: int) -> Array:
     ]
     size = (order + 1) * width
     return np.swapaxes(blocks, -2, -3).reshape(*stack, size, size) / nobs
+
+
+def pooled_covariance(series: Array, order: int) -> Array:
+    """Return the Toeplitz matrix of lags 0 to ``order``, summed over the columns."""
+    width, centred = series.shape[-1], series - series.mean(axis=-2, keepdims=True)
+    flat = centred.reshape(*series.shape[:-2], 1, -1)
+    stop, lags = flat.shape[-1], np.arange(order + 1)
+    sums = [
+        flat[..., j:] @ flat[..., : stop - j].swapaxes(-1, -2) for j in width * lags
+    ]
+    return np.concatenate(sums, axis=-1)[..., 0, np.abs(lags - lags[:, None])]
+
+
+def pooled_coefficients(series: Array, order: int) -> Array:
+    """Return the Yule-Walker coefficients, ``order`` by one, that all columns share."""
+    covs = pooled_covariance(series, order)
+    return np.linalg.solve(covs[..., 1:, 1:], covs[..., 1:, :1])
 
 
 def coefficients(series: Array, order: int, estimator: str = "yule-walker") -> Array:
@@ -68,21 +82,25 @@ def highest_order(nobs: int, width: int = 1) -> int:
     return min(int(10 * math.log10(nobs)), nobs // (4 * width))
 
 
-def criterion_values(series: Array, criterion: str, highest: int) -> Array:
-    """Return the AIC or BIC of the Yule-Walker fits of orders 0 to ``highest``."""
-    nobs, width = series.shape
-    joint = _joint_covariance(standardize(series), highest)
+def log_variances(joint: Array, width: int = 1) -> Array:
+    """Return ``log det`` of each order's prediction errors, from a Toeplitz matrix."""
     # The factor's diagonal blocks are the prediction errors of successive orders.
-    factor = np.linalg.cholesky(joint + 1e-12 * np.eye(len(joint)))
-    log_dets = 2 * np.log(np.diag(factor)).reshape(-1, width).sum(axis=1)
+    factor = np.linalg.cholesky(
+        joint / (joint.max() or 1.0) + 1e-12 * np.eye(len(joint))
+    )
+    return np.asarray(2 * np.log(np.diag(factor)).reshape(-1, width).sum(axis=1))
+
+
+def select_order(
+    series: Array, criterion: str = "aic", lowest: int = 0, highest: int | None = None
+) -> int:
+    """Return the order in a range whose Yule-Walker fit has the least AIC or BIC."""
+    nobs, width = series.shape
+    highest = max(highest_order(nobs, width) if highest is None else highest, lowest)
+    misfit = log_variances(_joint_covariance(standardize(series), highest), width)
     penalty = 2.0 if criterion == "aic" else math.log(nobs)
-    return nobs * log_dets + penalty * width**2 * np.arange(highest + 1)
-
-
-def select_order(series: Array, criterion: str = "aic", lowest: int = 0) -> int:
-    """Return the order, at least ``lowest``, that minimises the AIC or the BIC."""
-    highest = max(highest_order(*series.shape), lowest)
-    return lowest + int(criterion_values(series, criterion, highest)[lowest:].argmin())
+    values = nobs * misfit + penalty * width**2 * np.arange(highest + 1)
+    return lowest + int(values[lowest:].argmin())
 
 
 def inverse_lag_roots(matrices: Array) -> Array:
@@ -158,108 +176,34 @@ def stationary(coefs: Array, ceiling: float) -> Array:
     return coefs * (ceiling / root) ** (1 + np.arange(size) // width)[:, None]
 
 
-def recurse(coefs: Array, states: Array, shocks: Array) -> Array:
-    """Run the recursion on a stack of shocks, from ``states`` in ``lagged``'s form."""
-    if len(coefs) == 0:
-        return shocks
-    if coefs.shape[1] > 1:
-        return _recurse_in_chunks(coefs, states, shocks)
-    if shocks.shape[1] >= _FEWEST_ROWS and len(coefs) <= 4 and not states.any():
-        maps = _stretch_maps(tuple(coefs[:, 0]))
-        if maps is not None:
-            return _filter_by_products(maps, shocks[..., 0])[..., None]
-    slopes = coefs[:, 0]
-    filtered = signal.lfilter(
-        [1.0],
-        np.append(1.0, -slopes),
-        shocks[..., 0],
-        zi=states @ linalg.hankel(slopes),
-    )
-    return filtered[0][..., None]
+def without_bias(
+    fitted: Array, estimate_in: Callable[[Array], Array], nobs: int, rounds: int = 1
+) -> Array:
+    """Seek the coefficients under which the estimator's mean is ``fitted``.
 
-
-@lru_cache(maxsize=8)
-def _stretch_maps(slopes: tuple[float, ...]) -> tuple[Array, ...] | None:
-    """Return the matrices of ``_filter_by_products``, or None if shocks last long.
-
-    They take a stretch's shocks to its rows and to its last state, a state to its share
-    of the next shocks, and a state to that of 1, 2, 4, ... stretches later.
+    ``estimate_in`` simulates that mean. No root is raised above ``1 - 1 / nobs``.
     """
-    order, impulse = len(slopes), np.eye(1, _SPAN)[0]
-    responses = signal.lfilter([1.0], np.append(1.0, np.negative(slopes)), impulse)
-    of_shocks, carried = linalg.toeplitz(impulse, responses), linalg.hankel(slopes)
-    to_state = np.ascontiguousarray(of_shocks[:, : -order - 1 : -1])
-    powers = [carried @ to_state[:order]]
-    while not (largest := np.abs(powers[-1]).max()) < 1e-18:
-        if len(powers) > _MOST_DOUBLINGS or not largest < 100:
-            return None
-        powers.append(powers[-1] @ powers[-1])
-    return of_shocks, to_state, carried, *powers[:-1]
+    coefs, ceiling = fitted, max(largest_root(fitted), 1 - 1 / nobs)
+    for _ in range(rounds):
+        coefs = stationary(coefs - (estimate_in(coefs) - fitted), ceiling)
+    return coefs
 
 
-def _filter_by_products(maps: tuple[Array, ...], shocks: Array) -> Array:
-    """Run one series' recursion from zero on all stretches of ``_SPAN`` rows at once.
+def less_bias(points: Array, bias: Array, roots: Callable[[Array], Array]) -> Array:
+    """Take from each point as much of its bias as keeps it stationary (Kilian, 1998).
 
-    A stretch depends on its shocks and on the rows that end the one before. Those come
-    from a scan, which is short since shocks die out.
+    ``roots`` gives a stack's largest roots. An explosive point stays as it is.
     """
-    of_shocks, to_state, carried, *powers = maps
-    order, (size, length) = len(carried), shocks.shape
-    group = min(_CACHED_ENTRIES // length + 1, size)
-    paths = np.empty((size, length + -length % _SPAN))
-    buffer = np.zeros((group, paths.shape[1]))
-    for first in range(0, size, group):
-        part = shocks[first : first + group]
-        buffer[: len(part), :length], buffer[:, length:] = part, 0.0
-        stretches = buffer[: len(part)].reshape(-1, _SPAN)
-        states = (stretches @ to_state).reshape(len(part), -1, order)
-        for j, power in enumerate(powers):
-            moved = np.dot(states.reshape(-1, order), power).reshape(states.shape)
-            states[:, 2**j :] += moved[:, : -(2**j)]
-        entering = np.dot(states.reshape(-1, order), carried).reshape(states.shape)
-        stretches.reshape(len(part), -1, _SPAN)[:, 1:, :order] += entering[:, :-1]
-        np.matmul(stretches, of_shocks, paths[first : first + group].reshape(-1, _SPAN))
-    return paths[:, :length]
-
-
-def propagate(matrices: Array, shocks: Array) -> Array:
-    """Run ``y_t = sum_l y_{t-l} matrices[l - 1] + shocks_t`` from a past of zeros.
-
-    ``shocks`` is replicates by rows by series. ``matrices`` may have a leading axis
-    too, with an autoregression a replicate.
-    """
-    order, width = matrices.shape[-3:-1]
-    size, length = shocks.shape[:2]
-    if matrices.ndim == 3:
-        past = np.zeros((size, order * width))
-        return recurse(matrices.reshape(order * width, width), past, shocks)
-    stacked = matrices[:, ::-1].reshape(len(matrices), order * width, width)
-    values = np.concatenate([np.zeros((size, order, width)), shocks], axis=1)
-    for t in range(length):
-        past = values[:, t : t + order].reshape(size, order * width)
-        values[:, t + order] += (past[:, None] @ stacked)[:, 0]
-    return values[:, order:]
-
-
-def _recurse_in_chunks(coefs: Array, states: Array, shocks: Array) -> Array:
-    """Advance many rows with each product, through the responses to unit impulses."""
-    (size, width), count = coefs.shape, len(shocks)
-    span = max(size, _CHUNK_ENTRIES // width * width)
-    # Columns run back in time, so that a chunk starts with the state that it leaves.
-    impulses = np.eye(span + size)
-    for at in range(span - width, -1, -width):
-        impulses[:, at : at + width] += impulses[:, at + width :][:, :size] @ coefs
-    forwards = np.arange(span).reshape(-1, width)[::-1].ravel()
-    of_shocks, of_state = impulses[forwards][:, forwards], impulses[span:, forwards]
-    flat = shocks.reshape(count, -1)
-    paths = np.empty(flat.shape)
-    for start in range(0, flat.shape[1], span):
-        chunk = flat[:, start : start + span]
-        used = chunk.shape[1]
-        chunk = chunk @ of_shocks[:used] + states @ of_state
-        paths[:, start : start + used] = chunk[:, :used]
-        states = chunk[:, forwards[:size]]
-    return paths.reshape(shocks.shape)
+    corrected, bias = points.copy(), np.broadcast_to(bias, points.shape)
+    pending = np.flatnonzero(roots(points) < 1)
+    for share in np.linspace(1, 0.05, 20):
+        if not pending.size:
+            break
+        trial = points[pending] - share * bias[pending]
+        is_stationary = roots(trial) < 1
+        corrected[pending[is_stationary]] = trial[is_stationary]
+        pending = pending[~is_stationary]
+    return corrected
 
 
 def burn_in(root: float, order: int) -> int:

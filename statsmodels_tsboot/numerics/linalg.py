@@ -193,3 +193,14 @@ def symmetric_roots(cov: Array, smallest: float = 1e-14) -> tuple[Array, Array]:
     inverse = vectors / np.where(sizes > 0, sizes, np.inf)
     back = np.swapaxes(vectors, -1, -2)
     return sd * (vectors * sizes) @ back, inverse @ back / unit[..., None, :]
+
+
+def orthonormal(columns: Array, size: float | None = None) -> Array:
+    """Return a basis of the columns' span, less what is tiny beside ``size``."""
+    if size is None:
+        norms = np.linalg.norm(columns, axis=0)
+        columns, size = columns[:, norms > 0] / norms[norms > 0], 1.0
+    if not columns.size:
+        return columns
+    basis, values, _ = np.linalg.svd(columns, full_matrices=False)
+    return basis[:, values > 1e-7 * size]

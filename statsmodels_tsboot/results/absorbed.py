@@ -6,6 +6,7 @@ from ..common.arrays import Array
 from ..estimators.base import Absorbed
 from ..inference.quantities import Linear
 from .bootstrap_results import BootstrapResults
+from .estimates import parts_of
 
 
 class _Embedded(Linear):
@@ -26,5 +27,6 @@ def with_absorbed(
     """Show absorbed parameters as fixed, so that the others keep their positions."""
     if absorbed is None:
         return results
-    distribution = results._distribution.of(_Embedded(absorbed))
-    return type(results)(distribution, absorbed.labels, results._record, results._fit)
+    own = parts_of(results)
+    distribution = own.distribution.of(_Embedded(absorbed))
+    return type(results)(distribution, absorbed.labels, own.record, own.fit)

@@ -26,10 +26,9 @@ from .dynamic.impulse_responses import (
     variance_decomposition,
 )
 from .dynamic.long_run import long_run_effects
-from .estimates import Estimates
+from .estimates import Estimates, with_cautions
 from .files import storage
-from .hypotheses import TTestResults, WaldTestResults, ratio
-from .j_test import JTestResults, j_test
+from .hypotheses import JTestResults, TTestResults, WaldTestResults, j_test, ratio
 from .null_tests.breaks import BreakTestResults, break_test
 from .null_tests.exclusions import CausalityTestResults, bounds_test, causality_test
 from .null_tests.rank import RankTestResults, rank_test
@@ -238,7 +237,9 @@ class BootstrapResults(Estimates):
             impose_null=switch(impose_null, "impose_null"),
             scalar=switch(scalar, "scalar"),
         )
-        return term_tests(self, test, skip_single, extra_constraints, combine_terms)
+        return term_tests(
+            self._parts, test, skip_single, extra_constraints, combine_terms
+        )
 
     def t_test_pairwise(
         self,
@@ -272,7 +273,9 @@ class BootstrapResults(Estimates):
             Its ``result_frame`` has a row a pair, under statsmodels' headings.
         """
         test = partial(self.t_test, interval=interval)
-        return pairwise_tests(self, test, term_name, method, alpha, factor_labels)
+        return pairwise_tests(
+            self._parts, test, term_name, method, alpha, factor_labels
+        )
 
     def transform(
         self, func: Callable[[Any], Any], names: Sequence[str] | str | None = None
@@ -373,7 +376,7 @@ class BootstrapResults(Estimates):
         >>> print(boot.break_test().date)
         1898
         """
-        return break_test(self, params, trim)
+        return break_test(self._parts, params, trim)
 
     def test_causality(
         self, caused: Any, causing: Any = None, kind: str = "f", signif: float = 0.05
@@ -396,7 +399,7 @@ class BootstrapResults(Estimates):
         -------
         CausalityTestResults
         """
-        return causality_test(self, caused, causing, kind, signif)
+        return causality_test(self._parts, caused, causing, kind, signif)
 
     def bounds_test(
         self,
@@ -425,7 +428,7 @@ class BootstrapResults(Estimates):
         -------
         NullTestResults
         """
-        return bounds_test(self, case, cov_type, cov_kwds)
+        return bounds_test(self._parts, case, cov_type, cov_kwds)
 
     def rank_test(self, method: str = "trace", signif: float = 0.05) -> RankTestResults:
         """Test each cointegration rank of a VECM, whatever rank it was fitted with.
@@ -453,7 +456,7 @@ class BootstrapResults(Estimates):
         Cavaliere, Rahbek and Taylor (2012). Bootstrap determination of the co-
         integration rank in vector autoregressive models. Econometrica 80, 1721-1740.
         """
-        return rank_test(self, method, signif)
+        return rank_test(self._parts, method, signif)
 
     def get_forecast(
         self, steps: Any = 1, *, exog: Any = None, fixed: Any = None
@@ -497,7 +500,7 @@ class BootstrapResults(Estimates):
         >>> boot.get_forecast(4).conf_int().shape
         (4, 2)
         """
-        return forecast(self, steps, exog, fixed)
+        return forecast(self._parts, steps, exog, fixed)
 
     def irf(
         self,
@@ -553,7 +556,7 @@ class BootstrapResults(Estimates):
         >>> bands = boot.irf(8).summary_frame(simultaneous=True)
         """
         return impulse_responses(
-            self, periods, orth, cumulative, bias_correct, regressor
+            self._parts, periods, orth, cumulative, bias_correct, regressor
         )
 
     def fevd(
@@ -572,7 +575,7 @@ class BootstrapResults(Estimates):
         -------
         VarianceDecomposition
         """
-        return variance_decomposition(self, periods, bias_correct)
+        return variance_decomposition(self._parts, periods, bias_correct)
 
     def long_run_effects(self) -> "BootstrapResults":
         """Return the long-run coefficients of an ARDL, UECM or AutoReg model.
@@ -586,9 +589,13 @@ class BootstrapResults(Estimates):
         BootstrapResults
             With a parameter for each regressor and each deterministic term.
         """
-        distribution, labels, notes = long_run_effects(self)
+        distribution, labels, cautions = long_run_effects(self._parts)
         results = BootstrapResults(distribution, labels, self._record)
-        return results._replace(notes=notes, title=f"{self._record.title} Long-Run")
+        note = (
+            "Each is the sum of a term's coefficients, over one less that of the lags'."
+        )
+        title = f"{self._record.title} Long-Run"
+        return with_cautions(results._replace(notes=(note,), title=title), cautions)
 
     def summary(
         self,
@@ -713,7 +720,7 @@ class BootstrapResults(Estimates):
             ``summary_frame``.
         """
         fit, transform = (
-            self._live_fit("get_prediction"),
+            self._parts.live_fit("get_prediction"),
             switch(transform, "transform"),
         )
         return predict(fit, self._distribution, self.interval, exog, transform, options)
@@ -763,7 +770,7 @@ class BootstrapResults(Estimates):
         """
 
         return MarginalEffects(
-            *marginal_effects(self, at, method, atexog, dummy, count)
+            *marginal_effects(self._parts, at, method, atexog, dummy, count)
         )
 
     def sensitivity(self, values: Any = None, *, alpha: float = 0.05) -> pd.DataFrame:

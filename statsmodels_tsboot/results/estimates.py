@@ -1,11 +1,11 @@
 """The attributes of bootstrap results, on which their methods are built."""
 
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
-from ..common.errors import UnsupportedError
+from ..common.errors import Cautions, issue
 from ..common.labels import Labels
 from ..engine.run import Run
 from ..inference.distribution import Distribution
@@ -22,10 +22,12 @@ from .fit_attributes import (
     unusable,
 )
 from .hypotheses import ratio
+from .parts import Parts
 from .record import Record
 
 # The classes of results, by the name that files know them under.
 KINDS: dict[str, type["Estimates"]] = {}
+_Kind = TypeVar("_Kind", bound="Estimates")
 
 
 class Estimates:
@@ -104,21 +106,9 @@ class Estimates:
             return self._saved_statistics
         return read_statistics(self._fit)
 
-    def _live_fit(self, what: str) -> Any:
-        """Return the fit, or explain that ``what`` cannot do without it."""
-        if self._fit is None:
-            raise UnsupportedError(
-                f"{what} needs the fitted model, which results do not have when they "
-                "are loaded, transformed, joint or made from a plain series. Call it "
-                "on the results of fit.bootstrap()."
-            )
-        run = self._distribution.source
-        if isinstance(run, Run) and run.plan.model.origin.absorbed:
-            raise UnsupportedError(
-                f"{what} needs replicates of every parameter, and this panel's dummies "
-                "were partialled out. Use transform() on the other parameters."
-            )
-        return self._fit
+    @property
+    def _parts(self) -> Parts:
+        return Parts(self._distribution, self._labels, self._record, self._fit)
 
     def __getattr__(self, name: str) -> Any:
         """Pass on the attributes of the fit that say nothing of its errors."""
@@ -141,7 +131,7 @@ class Estimates:
     def __class__(self) -> type:  # type: ignore[override]
         # stargazer picks its reader by this attribute. Registering ours just then works
         # in any order of imports, and never imports stargazer.
-        meet_stargazer(Estimates)
+        meet_stargazer(Estimates, parts_of)
         return type(self)
 
     @property
@@ -184,7 +174,7 @@ class Estimates:
     @property
     def n_failed(self) -> int:
         """The number of replicates without an estimate, which all statistics omit."""
-        return int((~self._distribution.kept).sum())
+        return self._parts.n_failed
 
     @property
     def params(self) -> Any:
@@ -239,3 +229,15 @@ class Estimates:
             if interval is None
             else interval_name(interval, self._own_intervals)
         )
+
+
+def parts_of(results: Estimates) -> Parts:
+    """Open results that a user has passed to a function."""
+    return results._parts
+
+
+def with_cautions(results: _Kind, cautions: Cautions) -> _Kind:
+    """Warn of what the replicates have shown, and keep that in the results."""
+    issue(cautions)
+    texts = tuple(found.text for found in cautions)
+    return results._replace(notes=texts, cautions=results._record.cautions + cautions)

@@ -5,11 +5,13 @@ or p-value of the fit can pass for the bootstrap's.
 """
 
 import sys
+from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
 from ..common.silence import silenced
 from ..fits.checks import has_data
+from .parts import Parts
 
 # Single numbers, which are saved with the results.
 STATISTICS = (
@@ -66,19 +68,19 @@ def unusable(name: str, fit: Any) -> str:
     return f"The fit cannot give {name!r}{cause}."
 
 
-def meet_stargazer(kind: type) -> None:
+def meet_stargazer(kind: type, parts_of: Callable[[Any], Parts]) -> None:
     """Tell stargazer, if it has been imported, how to read a class of results."""
     register = getattr(sys.modules.get("stargazer.translators"), "register_class", None)
     if register is not None:
-        register(kind, _stargazer_data)
+        register(kind, lambda results: _stargazer_data(results, parts_of(results)))
 
 
-def _stargazer_data(results: Any) -> dict[str, Any]:
+def _stargazer_data(results: Any, own: Parts) -> dict[str, Any]:
     """Return what stargazer prints of bootstrap results, under its own keys."""
-    table = results.summary_frame().set_axis(list(results._labels.names))
+    table = results.summary_frame().set_axis(list(own.labels.names))
     mean_square = getattr(results, "mse_resid", None)
     return {
-        "dependent_variable": results._record.response,
+        "dependent_variable": own.record.response,
         "cov_names": table.index.to_numpy(),
         "cov_values": table["coef"],
         "cov_std_err": table["std_err"],

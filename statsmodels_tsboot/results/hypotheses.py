@@ -1,17 +1,18 @@
-"""The results of ``t_test`` and ``wald_test``."""
+"""The results of ``t_test``, ``wald_test`` and ``j_test``, and the base of tests."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
-from ..common.errors import warn
+from ..common.batch import Batch
+from ..common.errors import UnsupportedError, warn
 from ..common.options import probability
 from ..inference.distribution import Distribution
-from ..inference.intervals import critical_value
-from ..inference.inversion import first_rejection
+from ..inference.intervals import critical_value, exceedance, first_rejection
 from ..inference.simultaneous import stepdown_pvalues
 from ..inference.wald import Wald
 from .tables.pvalues import at_floor, pvalue_phrase
@@ -127,25 +128,40 @@ class TTestResults:
         return str(self.summary())
 
 
-class JointTest:
-    """What tests with one statistic and a number of degrees of freedom share."""
+class SimulatedTest:
+    """A statistic and its replicates under the null; it unpacks with its p-value."""
 
-    _title: str
-    _test: Wald
+    statistic: Any
+    pvalue: Any
+    null_distribution: Any
+    # 1 if large statistics reject, and -1 if small ones do.
+    _side = 1
 
-    def critical_value(self, alpha: float = 0.05) -> float:
-        """Return the value of ``statistic`` above which the test rejects."""
-        value = self._test.critical_value(probability(alpha))
-        if self._test.replicates is not None:
-            check_can_reject(len(self._test.replicates), alpha)
-        return value
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.statistic, self.pvalue))
 
-    def __repr__(self) -> str:
-        test = self._test
+    def __getitem__(self, position: int) -> Any:
+        return tuple(self)[position]
+
+    def critical_value(self, alpha: float = 0.05) -> Any:
+        """Return the value beyond which a statistic has a p-value of at most alpha."""
+        null, alpha = self.null_distribution, probability(alpha)
+        if null is not None:
+            check_can_reject(len(null), alpha)
+        values = self._critical_value(alpha)
+        if isinstance(null, pd.DataFrame):
+            return pd.Series(values, null.columns)
+        return values if np.ndim(values) else float(values)
+
+    def _critical_value(self, alpha: float) -> Any:
+        side = self._side
+        return side * critical_value(side * np.asarray(self.null_distribution), alpha)
+
+    def _line(self, title: str, df: str = "", details: str = "") -> str:
         return (
-            f"<Bootstrap {self._title} test: statistic={test.statistic:.4g}, "
-            f"{pvalue_phrase(test.pvalue, test.replicates)}, df={test.df}, "
-            f"5% critical value={test.critical_value(0.05):.4g}>"
+            f"<Bootstrap {title}: statistic={np.ravel(self.statistic)[0]:.4g}, "
+            f"{pvalue_phrase(self.pvalue, self.null_distribution)}, {df}"
+            f"5% critical value={self._critical_value(0.05):.4g}{details}>"
         )
 
 
@@ -158,7 +174,7 @@ def check_can_reject(reps: int, alpha: float) -> None:
         )
 
 
-class WaldTestResults(JointTest):
+class WaldTestResults(SimulatedTest):
     """A bootstrap test of several linear restrictions at once.
 
     Attributes
@@ -171,12 +187,16 @@ class WaldTestResults(JointTest):
         The number of restrictions.
     """
 
-    _title = "Wald"
-
     def __init__(self, test: Wald, scalar: bool = True) -> None:
-        self._test = test
+        self._test, self.null_distribution = test, test.replicates
         self.statistic = test.statistic if scalar else np.array([[test.statistic]])
         self.pvalue, self.df = test.pvalue, test.df
+
+    def _critical_value(self, alpha: float) -> float:
+        return self._test.critical_value(alpha)  # which may be the chi-squared one
+
+    def __repr__(self) -> str:
+        return self._line("Wald test", f"df={self.df}, ")
 
     def summary(self) -> str:
         """Return the test as one line of text."""
@@ -186,3 +206,48 @@ class WaldTestResults(JointTest):
 def ratio(numerator: Array, denominator: Array) -> Array:
     """Divide by standard errors, with NaN for the quantities that are fixed."""
     return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+class JTestResults(SimulatedTest):
+    """A bootstrap test of the over-identifying conditions.
+
+    It unpacks as ``statistic, pvalue, df``, like statsmodels' ``jtest()``.
+
+    Attributes
+    ----------
+    statistic : float
+        The J statistic.
+    pvalue : float
+        The share of replicates with a statistic as large, counting the sample's own.
+    df : int
+        The number of independent conditions, less that of parameters.
+    """
+
+    def __init__(self, statistic: float, df: int, replicates: Array) -> None:
+        self.statistic, self.df, self.null_distribution = statistic, df, replicates
+        self.pvalue = float(exceedance(replicates, statistic))
+
+    def __repr__(self) -> str:
+        return self._line("J test", f"df={self.df}, ")
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.statistic, self.pvalue, self.df))
+
+
+def j_test(batch: Batch, title: str) -> JTestResults:
+    """Read the test off the replicates of the model with this title."""
+    if "j_df" not in batch.extras:
+        raise UnsupportedError(
+            f"These replicates of {title} have no J statistic. j_test "
+            "needs an IV2SLS, GMM or GEL fit, and a method that weights its rows, "
+            "such as 'cbb', 'kbb' or 'fmb'."
+        )
+    df = int(batch.extras["j_df"][0])
+    if df == 0:
+        raise ValueError(
+            "The model is exactly identified, so it has no over-identifying "
+            "conditions to test. Add instruments or moment conditions."
+        )
+    # A replicate with an estimate but no usable statistic counts as extreme.
+    replicates = np.nan_to_num(batch.extras["j"][~batch.failed], nan=np.inf)
+    return JTestResults(float(batch.extras["j_sample"][0]), df, replicates)

@@ -41,6 +41,7 @@ def run_plan(
     is_profile = interval == "profile" and getattr(plan.method, "omega", "") == "null"
     mended = {"few rows": plan.borrows_errors, "weak instruments": is_profile}
     cautions = tuple(c for c in all_cautions(model) if not mended.get(c.kind))
+    cautions += plan.cautions
     issue(cautions)
     if interval in STUDENTIZED:
         plan.check_studentized()

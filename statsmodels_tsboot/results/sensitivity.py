@@ -8,9 +8,8 @@ import pandas as pd
 
 from ..common.errors import UnsupportedError
 from ..common.options import is_number, probability
-from ..engine.run import Run
 from ..inference.quantities import Identity
-from .estimates import Estimates
+from .estimates import Estimates, parts_of
 from .make import run_bootstrap
 
 _OPTIONS = ("block_length", "bandwidth", "order")
@@ -39,31 +38,29 @@ def _default_values(used: float, nobs: int) -> list[float]:
 def sensitivity(boot: Any, values: Any, alpha: float) -> pd.DataFrame:
     """Repeat a run from its own seed, at each value of its tuning option."""
     alpha, option = probability(alpha), tuning_option(boot)
-    own = boot._distribution
-    if not isinstance(own.source, Run):
+    own = parts_of(boot)
+    if own.run is None:
         raise UnsupportedError(
             "Sensitivity repeats the bootstrap, which needs the data; these results "
             "do not hold them. Call it on the results of a fresh run."
         )
     if values is None:
-        values = _default_values(
-            getattr(boot.method, option), own.source.plan.model.nobs
-        )
+        values = _default_values(getattr(boot.method, option), own.run.plan.model.nobs)
     values = list(dict.fromkeys(np.ravel(values).tolist()))
     if not values or not all(map(is_number, values)):
         raise ValueError(f"values must be numbers to try as {option}; got {values!r}.")
     methods = [replace(boot.method, **{option: value}) for value in values]
-    model, settings, frames = own.source.plan.model, own.source.settings, []
+    model, settings, frames = own.run.plan.model, own.run.settings, []
     model.restore()
     for method in methods:
         again = run_bootstrap(model, method, settings, boot.interval, boot.refit)
-        distribution = again._distribution
-        if not isinstance(own.quantity, Identity):
-            distribution = distribution.of(own.quantity)
-        parts = distribution, boot._labels, again._record
+        distribution = parts_of(again).distribution
+        if not isinstance(own.distribution.quantity, Identity):
+            distribution = distribution.of(own.distribution.quantity)
+        parts = distribution, own.labels, parts_of(again).record
         if not again._own_intervals:
             again = boot._restored(*parts, boot._state())  # a curve keeps its scale
         else:
             again = type(again)(*parts)  # the method has rules of its own
-        frames.append(again.summary_frame(alpha).set_axis(list(boot._labels.names)))
+        frames.append(again.summary_frame(alpha).set_axis(list(own.labels.names)))
     return pd.concat(frames, keys=values, names=[option, "term"])

@@ -12,8 +12,8 @@ from ..common.arrays import Array
 from ..common.errors import UnsupportedError, warn
 from ..common.labels import Labels
 from ..common.options import listing, probability, suggestion, switch
-from .estimates import Estimates
 from .hypotheses import TTestResults, WaldTestResults
+from .parts import Parts
 
 _STEPDOWN = "stepdown"
 _PAIR_COLUMNS = ["coef", "std err", "t", "P>|t|", "Conf. Int. Low", "Conf. Int. Upp."]
@@ -45,14 +45,14 @@ class TermTestResults:
 
 
 def term_tests(
-    boot: Estimates,
+    boot: Parts,
     test: Callable[[Any], WaldTestResults],
     skip_single: bool,
     extra_constraints: Sequence[tuple[str, Any]] | None,
     combine_terms: Sequence[str] | str | None,
 ) -> TermTestResults:
     """Apply ``test`` to each term, each combination of terms and each extra."""
-    terms = _term_positions(_design(boot, "wald_test_terms"), boot._labels)
+    terms = _term_positions(_design(boot, "wald_test_terms"), boot.labels)
     skip_single = switch(skip_single, "skip_single")
     groups = [(n, at) for n, at in terms.items() if len(at) > 1 or not skip_single]
     parts = [combine_terms] if isinstance(combine_terms, str) else combine_terms or ()
@@ -64,7 +64,7 @@ def term_tests(
                 f"{listing(terms)}."
             )
         groups.append((part, found))
-    is_fixed = boot._distribution.is_fixed
+    is_fixed = boot.distribution.is_fixed
     identity = np.eye(len(is_fixed))
     tests = [(n, identity[[j for j in at if not is_fixed[j]]]) for n, at in groups]
     rows = [_row(test, name, matrix) for name, matrix in tests]
@@ -96,10 +96,10 @@ def _row(
     return name, result.statistic, result.pvalue, result.df
 
 
-def _design(boot: Estimates, what: str) -> Any:
+def _design(boot: Parts, what: str) -> Any:
     """Return patsy's or formulaic's description of a formula; None if there is none."""
     # Only names are read, so a panel's partialled-out dummies are no obstacle.
-    fit = boot._live_fit(what) if boot._fit is None else boot._fit
+    fit = boot.live_fit(what) if boot.fit is None else boot.fit
     data = getattr(fit.model, "data", None)
     return getattr(data, "model_spec", getattr(data, "design_info", None))
 
@@ -125,7 +125,7 @@ def _term_positions(design: Any, labels: Labels) -> dict[str, list[int]]:
 
 
 def pairwise_tests(
-    boot: Estimates,
+    boot: Parts,
     test: Callable[[Array], TTestResults],
     term_name: str,
     method: str | Sequence[str],
@@ -141,14 +141,14 @@ def pairwise_tests(
             f"{len(factor_labels)}."
         )
     levels = levels if factor_labels is None else list(factor_labels)
-    positions = _positions(design, term, boot._labels)
+    positions = _positions(design, term, boot.labels)
     if len(positions) != coding.shape[1]:
         raise UnsupportedError(
-            f"{boot._record.title} does not have one parameter for each column of "
+            f"{boot.record.title} does not have one parameter for each column of "
             f"{term_name}. Write the differences out, and pass them to t_test()."
         )
     first, second = np.triu_indices(len(levels), 1)
-    contrasts = np.zeros((len(first), len(boot._labels.names)))
+    contrasts = np.zeros((len(first), len(boot.labels.names)))
     contrasts[:, positions] = coding[second] - coding[first]
     names = [f"{levels[j]}-{levels[i]}" for i, j in zip(first, second, strict=True)]
     tests = test(contrasts)
@@ -156,7 +156,7 @@ def pairwise_tests(
     table = np.column_stack([*columns, tests.conf_int(alpha)])
     frame = pd.DataFrame(table, names, _PAIR_COLUMNS)
     for name in [method] if isinstance(method, str) else method:
-        adjusted = _adjusted(tests, name, alpha, boot.reps - boot.n_failed)
+        adjusted = _adjusted(tests, name, alpha, boot.record.reps - boot.n_failed)
         frame[f"pvalue-{name}"], frame[f"reject-{name}"] = adjusted, adjusted <= alpha
     return MultiCompResult(
         result_frame=frame,

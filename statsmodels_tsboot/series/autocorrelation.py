@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft, linalg
 
 from ..common.arrays import Array, standardize
-from ..common.errors import Cautions, warn
+from ..common.errors import Cautions, caution
 from ..common.options import count, listing
 from ..diagnostics.persistence import check_data
 from ..engine.settings import Settings
@@ -15,6 +15,7 @@ from ..estimators.base import Refit, SeriesRefits
 from ..estimators.series_refits import SeriesRefitter
 from ..methods.base import Method
 from ..results.bootstrap_results import BootstrapResults
+from ..results.estimates import parts_of, with_cautions
 from .bartlett import FlooredDWB, HasBartlett, bartlett_covariance
 from .curves import Curve, CurveResults
 from .ratios import Ratios
@@ -149,16 +150,15 @@ def _flag_small_errors(
     results: BootstrapResults, model: Autocorrelations
 ) -> BootstrapResults:
     """Warn of lags that are significant only because their error has collapsed."""
-    own, floor = results._distribution.sd, np.sqrt(np.diag(model.bartlett()))
+    own, floor = parts_of(results).distribution.sd, np.sqrt(np.diag(model.bartlett()))
     size = np.abs(model.params) / 1.96
     is_false = (own < _LEAST_SHARE * floor) & (own < size) & (size < floor)
     if not is_false.any():
         return results
-    names = [results._labels.names[j] for j in np.flatnonzero(is_false)]
+    names = [parts_of(results).labels.names[j] for j in np.flatnonzero(is_false)]
     message = (
         f"The errors of lags such as {listing(names[:4])} are under half of those that "
         "independent innovations would give, and they look significant for that reason "
         "alone. Rare events and heavy tails cause this. Use method='auto'."
     )
-    warn(message)
-    return results._replace(notes=(message,))
+    return with_cautions(results, caution("method", message, names))

@@ -5,6 +5,7 @@ rare or tails heavy, most samples lack the few large products that make up the v
 The estimate is then low and its error tiny, so independent data look autocorrelated.
 """
 
+from abc import abstractmethod
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,9 +46,9 @@ def bartlett_covariance(column: Array, nlags: int) -> Array:
 class HasBartlett(Estimator):
     """An estimator whose covariance under independent innovations is known."""
 
+    @abstractmethod
     def bartlett(self) -> Array:
         """Return that covariance."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)

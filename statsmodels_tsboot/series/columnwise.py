@@ -12,7 +12,7 @@ from ..common.errors import Cautions, UnsupportedError
 from ..common.options import choose
 from ..common.streams import Streams
 from ..diagnostics.persistence import check_data
-from ..estimators.base import Estimator, Refit, Refitter
+from ..estimators.base import Estimator, Refit, ScoreRefitter
 from ..estimators.weighting import Weighting
 from ..methods import make_method
 from ..methods.base import Method, Plan
@@ -70,7 +70,7 @@ class Columnwise(Estimator):
     def default_refit(self, weighting: Weighting) -> Refit:
         return "full"
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         raise UnsupportedError(f"{self.origin.title} cannot take weights on rows.")
 
 
@@ -129,9 +129,6 @@ class ColumnPlan(Plan):
 
     def centre(self, batch: Batch) -> Array:
         return self.model.params
-
-    def covariance(self) -> Array:
-        raise NotImplementedError("these replicates are never studentized")
 
     def jackknife(self) -> Array:
         raise UnsupportedError(

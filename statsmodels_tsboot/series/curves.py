@@ -14,6 +14,7 @@ from ..inference.intervals import alternative_name
 from ..inference.quantities import Quantity
 from ..inference.simultaneous import simultaneous_bounds
 from ..results.bootstrap_results import BootstrapResults
+from ..results.estimates import parts_of
 from ..results.plots.bands import Bands, draw_bands, find_bands, part_of
 from ..results.plots.panels import add_legend, make_panels
 
@@ -114,7 +115,8 @@ class CurveResults(BootstrapResults):
 
     @classmethod
     def _of(cls, results: BootstrapResults, curves: Sequence[Curve]) -> Self:
-        made = cls(results._distribution, results._labels, results._record)
+        own = parts_of(results)
+        made = cls(own.distribution, own.labels, own.record)
         made._lay_out(curves)
         return made
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..common.arrays import Array, finite_rows
-from ..estimators.base import FitInfo, Refit, Refitter
+from ..estimators.base import FitInfo, Refit, ScoreRefitter
 from ..estimators.equations.base import Equations
 from ..estimators.equations.refits import LinearRefitter
 from ..estimators.weighting import Draw, Weighting
@@ -51,7 +51,7 @@ class Ratios(Equations):
         information = totals[..., None] * np.eye(len(self.groups))
         return weights @ self.scores - totals * steps, information
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         if weighting.wild or refit == "linear":
             return LinearRefitter(self, weighting)
         return _RatioRefitter(self, weighting)

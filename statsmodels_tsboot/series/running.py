@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.errors import UnsupportedError, warn
+from ..common.errors import UnsupportedError, caution
 from ..common.options import canonical, listing
 from ..engine.settings import Settings
 from ..estimators.base import Estimator
@@ -18,6 +18,7 @@ from ..methods import check_supported, make_method
 from ..methods.base import Method, Plan
 from ..methods.wild.dwb import DWB
 from ..results.bootstrap_results import BootstrapResults
+from ..results.estimates import parts_of, with_cautions
 from ..results.make import run_plan
 
 # If this share of the replicates has one value, intervals collapse on to it.
@@ -49,13 +50,13 @@ def flag_ties(
     results: BootstrapResults, constants: Sequence[int] = ()
 ) -> BootstrapResults:
     """Warn, and note in the summary, where an interval may have no width."""
-    distribution = results._distribution
+    distribution = parts_of(results).distribution
     kept = distribution.replicates[distribution.kept]
     middle = np.quantile(kept, 0.5, axis=0, method="lower")
     is_tied = (kept == middle).mean(axis=0) >= _TIED_SHARE
     is_tied = is_tied & (len(kept) >= 10) | distribution.is_fixed
     is_tied[list(constants)] = False
-    names = [results._labels.names[j] for j in np.flatnonzero(is_tied)]
+    names = [parts_of(results).labels.names[j] for j in np.flatnonzero(is_tied)]
     if not names:
         return results
     more = " and others" if len(names) > _NAMES_SHOWN else ""
@@ -65,8 +66,7 @@ def flag_ties(
         "sample or a statistic that ignores the data cause this; it does not show "
         "that the estimate is exact."
     )
-    warn(message)
-    return results._replace(notes=(message,))
+    return with_cautions(results, caution("ties", message, names))
 
 
 def refuse_refit(refit: object, title: str) -> None:

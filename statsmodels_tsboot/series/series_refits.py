@@ -14,16 +14,11 @@ _LARGEST_BIAS = 1.0  # in standard errors
 class StatisticRefitter(SeriesRefitter):
     """``compute`` takes a stack of series to a row of values each."""
 
-    can_studentize = False
-
     def __init__(self, series: Array, compute: Callable[[Array], Array]) -> None:
         self.series, self.compute, self.cost = series, compute, 4 * series.size
 
     def estimate(self, paths: Array, meat: Meat | None) -> Batch:
         return Batch(self.compute(paths))
-
-    def covariance(self, meat: Meat) -> Array:
-        raise NotImplementedError("a statistic has no standard error of its own")
 
     def limit(self, paths: Array) -> Array:
         return self.compute(paths.reshape(1, -1, paths.shape[-1]))[0]

@@ -7,7 +7,7 @@ import pytest
 import statsmodels.api as sm
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.estimators import few_rows, memory
+from statsmodels_tsboot.estimators import few_rows, findings
 from statsmodels_tsboot.estimators.equations.recovery import read_first_stage
 from statsmodels_tsboot.estimators.equations.residuals import ResidualForm
 from statsmodels_tsboot.estimators.findings import all_cautions
@@ -65,20 +65,20 @@ def test_each_equation_answers_for_its_own_parameters(monkeypatch):
         calls.append(tests)
         return (d := next(orders)) and SimpleNamespace(d=d)
 
-    monkeypatch.setattr(memory, "long_memory", stated)
+    monkeypatch.setattr(findings, "long_memory", stated)
     level, origin = (
         np.full((100, 1), 0.1),
         SimpleNamespace(**vars(ORIGIN), intercepts=()),
     )
     forms = [ResidualForm(level, WHITE[:100], level, 1e6 * r[None]) for r in np.eye(3)]
     model = SimpleNamespace(params=ONES[:3], basis=1e6 * np.eye(3), origin=origin)
-    (own,) = memory.check_memory(model, forms)
+    (own,) = findings.check_memory(model, forms)
     assert (own.parameters, calls) == (("a", "c"), [3, 3, 3])
     assert "about 0.40" in own.text
 
 
 def test_a_unit_root_is_not_also_called_long_memory(monkeypatch):
-    monkeypatch.setattr(memory, "long_memory", lambda *_: SimpleNamespace(d=0.4))
+    monkeypatch.setattr(findings, "long_memory", lambda *_: SimpleNamespace(d=0.4))
     assert named("long memory", WHITE[:200], ONES[:200])
     assert not named("long memory", WHITE[:200].cumsum().cumsum(), ONES[:200])
 
@@ -161,7 +161,7 @@ def test_unseen_rows_are_two_tenths_without_residuals(
         nobs=100,
         origin=ORIGIN,
         influence=lambda: 3 * columns,
-        block_information=lambda starts: np.add.reduceat(rows, starts),
+        row_information=lambda first, second: rows[:, first, second],
     )
     form = ResidualForm(level, np.sqrt(known) * ONES[:100], level, np.eye(3)[2:])
     own = few_rows.check_unseen_rows(model, (form,))

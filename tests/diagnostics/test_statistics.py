@@ -9,7 +9,6 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import linalg, stats
 from statsmodels.sandbox.regression.gmm import IV2SLS
-from tests.models.diagnostics.test_instruments import FITS, sample
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.diagnostics import low_frequencies as low
@@ -17,6 +16,7 @@ from statsmodels_tsboot.diagnostics.instruments import effective_f
 from statsmodels_tsboot.diagnostics.transitions import EstimatedRoots
 from statsmodels_tsboot.diagnostics.unit_roots import Estimate
 from statsmodels_tsboot.diagnostics.volatility import volatility_clusters
+from tests.diagnostics.test_instruments import FITS, sample
 from tests.support import ar1
 
 

@@ -9,7 +9,7 @@ import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.batch import Batch
 from statsmodels_tsboot.engine import settings
 from statsmodels_tsboot.engine.batches import simulate_all
-from statsmodels_tsboot.engine.null_models import null_distribution
+from statsmodels_tsboot.engine.null import null_distribution
 
 
 def test_the_memory_asked_for_is_that_of_the_arrays_kept(monkeypatch):

@@ -31,7 +31,7 @@ def test_a_chart_whitens_the_moments_and_their_slope(is_linear, is_repeated):
     )
     assert_allclose(chart.moments @ chart.colour, z * errors[:, None], atol=1e-7)
     slope = chart.whitener.T @ z.T @ X @ chart.directions
-    assert_allclose(chart.falls.sum(axis=1).T, slope, atol=1e-7)
+    assert_allclose(chart.minus_derivatives.sum(axis=1).T, slope, atol=1e-7)
     assert_allclose(slope.T @ slope, np.eye(2), atol=1e-7)
 
 

@@ -140,7 +140,7 @@ def test_a_replicate_is_the_fit_to_its_recentred_resample(criterion, smooth):
         )
         again = again.fit(fit.params, criterion=criterion, **smooth)
         assert_within_errors(boot.replicates[b], again.params, fit.bse, 1e-3)
-        assert j._test.replicates[b] == pytest.approx(
+        assert j.null_distribution[b] == pytest.approx(
             again.j_test().statistic, rel=1e-2
         )
 

@@ -54,5 +54,7 @@ def test_derivatives_are_one_sided_at_an_edge(side):
             raise ValueError("outside")
         return data * np.exp(-params[0])
 
-    falls = Conditions(moments).falls(np.zeros(1), data, np.array([[0.1]]))
-    assert_allclose(falls[0], 0.1 * data, rtol=1e-4 if side else 1e-8)
+    minus_derivatives = Conditions(moments).minus_derivatives(
+        np.zeros(1), data, np.array([[0.1]])
+    )
+    assert_allclose(minus_derivatives[0], 0.1 * data, rtol=1e-4 if side else 1e-8)

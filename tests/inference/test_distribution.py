@@ -9,7 +9,7 @@ from scipy import optimize, stats
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.batch import Batch, Pivot
 from statsmodels_tsboot.inference.distribution import Distribution
-from statsmodels_tsboot.inference.inversion import first_rejection
+from statsmodels_tsboot.inference.intervals import first_rejection
 from statsmodels_tsboot.inference.quantities import Composed, Identity, Linear, Smooth
 from statsmodels_tsboot.inference.simultaneous import envelope
 from statsmodels_tsboot.inference.wald import Wald, wald

@@ -62,9 +62,9 @@ def test_windows_are_warned_of_from_two_and_a_half_errors(ratio, recwarn):
     plan = tsb.Subsampling(block_length=22).plan(Means(read_sample(pair)), None)
     means = np.array([pair[j : j + 22].mean(axis=0) for j in range(0, 99, 7)])
     typical = np.median(np.abs(means - X.mean()), axis=0) * np.sqrt(22 / 98)
-    plan.notes, plan.covariance = (), lambda: np.diag(typical / [1, ratio]) ** 2
+    plan.cautions, plan.covariance = (), lambda: np.diag(typical / [1, ratio]) ** 2
     plan.check_rate()
-    assert ["of x1 vary" in note for note in plan.notes] == [True] * (ratio > 2.5)
+    assert ["of x1 vary" in own.text for own in plan.cautions] == [True] * (ratio > 2.5)
 
 
 def test_extrapolated_replicates_are_a_window_or_a_normal_draw():

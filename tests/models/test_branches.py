@@ -8,6 +8,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
+from statsmodels_tsboot.estimators.equations import base
 from statsmodels_tsboot.estimators.series_refits import INNOVATION_COV
 from statsmodels_tsboot.models import adapt, adapt_jointly
 from statsmodels_tsboot.models.mle.multi_index import NegativeBinomial
@@ -64,7 +65,7 @@ def test_a_joint_model_knows_its_members_constants_and_odd_replicates():
 def test_a_joint_refit_is_the_best_that_is_safe_for_all(variation, alone, monkeypatch):
     model = adapt_jointly({n: MODELS[n](ALL_ROWS) for n in ("ols", "generic")})
     generic = model.members["generic"]
-    monkeypatch.setattr(generic, "hessian_variation", lambda _: variation)
+    monkeypatch.setattr(base, "hessian_variation", lambda *_: variation)
     law = SimpleNamespace(wild=False, signed=False, scale=1.0, pieces=20, span=8)
     assert model.default_refit(law) == generic.default_refit(law) == alone
     law.wild = True

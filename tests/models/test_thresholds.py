@@ -8,8 +8,8 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from statsmodels_tsboot.estimators.equations import optimum, rank
-from statsmodels_tsboot.fits import agreement, checks, rescaling
+from statsmodels_tsboot.estimators.equations import base, optimum, rank
+from statsmodels_tsboot.fits import agreement, rescaling
 from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.models.mle.boundary import find_edges
 from tests.models.zoo import ALL_ROWS, MODELS, NOBS, W, X, Y
@@ -66,9 +66,9 @@ def test_an_edge_is_within_three_hundredths_of_an_error(room, is_edge, beyond, u
 
 
 def test_a_model_needs_two_rows_more_than_it_has_parameters():
-    checks.check_size(42, 40)
+    rank.check_size(42, 40)
     with pytest.raises(ValueError, match="at least 42"):
-        checks.check_size(41, 40)
+        rank.check_size(41, 40)
 
 
 @pytest.mark.parametrize(("kind", "gap"), [(np.float64, 1e-12), (np.float32, 5e-7)])
@@ -116,11 +116,8 @@ def test_the_hessians_variation_is_the_spread_of_its_block_sums():
     rows = np.einsum("t,tj,tk->tjk", np.abs(factors), design, design)
     blocks = (rows - rows.mean(axis=0)).reshape(-1, 8, 3, 3).sum(axis=1)
     expected = np.linalg.norm(blocks.reshape(-1, 3), 2)
-    assert model.hessian_variation(SimpleNamespace(span=7.2)) == pytest.approx(expected)
-    assert_allclose(
-        model.block_information(np.array([0, 50])),
-        [rows[:50].sum(axis=0), rows[50:].sum(axis=0)],
-    )
+    variation = base.hessian_variation(model, SimpleNamespace(span=7.2))
+    assert variation == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("refit", ["full", "linear", 2])

@@ -5,19 +5,38 @@ from hypothesis import strategies as st
 from statsmodels.nonparametric.kernel_regression import KernelReg
 from statsmodels.tsa.api import VAR
 
+from statsmodels_tsboot.common.arrays import standardize
 from statsmodels_tsboot.numerics import autoregression as ar
 from statsmodels_tsboot.numerics.kernel_regression import (
     KernelRegression,
     nadaraya_watson,
 )
+from statsmodels_tsboot.numerics.recursion import recurse
 from tests.support import ar1, macro, reference_cases
+
+
+def misfits(series, highest):
+    joint = ar._joint_covariance(standardize(series), highest)
+    return len(series) * ar.log_variances(joint, series.shape[1])
+
+
+@pytest.mark.parametrize("criterion", ["aic", "bic"])
+def test_the_order_of_a_vector_minimises_its_criterion(criterion):
+    series, values = macro()[["gdp", "infl", "unemp"]].to_numpy(), []
+    for order in range(1, 9):
+        padded = np.pad(series - series.mean(axis=0), [(order, order), (0, 0)])
+        errors = VAR(padded).fit(order, trend="n").resid
+        penalty = 9 * order * (2 if criterion == "aic" else np.log(200))
+        values.append(200 * np.linalg.slogdet(errors.T @ errors)[1] + penalty)
+    assert ar.select_order(series, criterion, 1, 8) == 1 + np.argmin(values)
 
 
 @pytest.mark.parametrize("case", reference_cases("ar_yule_walker"))
 def test_order_and_coefficients_match_r(case):
     series, values = macro()[[case["model"]["endog"]]].to_numpy(), case["values"]
-    assert ar.highest_order(len(series)) == case["settings"]["order_max"]
-    aic = ar.criterion_values(series, "aic", case["settings"]["order_max"])
+    highest = case["settings"]["order_max"]
+    assert ar.highest_order(len(series)) == highest
+    aic = misfits(series, highest) + 2 * np.arange(highest + 1)
     np.testing.assert_allclose(aic - aic.min(), values["aic_minus_min"], rtol=1e-6)
     fitted = ar.Autoregression.fit(series, ar.select_order(series))
     np.testing.assert_allclose(fitted.coefs[:, 0], values["params"], rtol=1e-6)
@@ -41,10 +60,9 @@ def test_vector_yule_walker_is_least_squares_on_the_padded_series():
     padded = np.pad(series - series.mean(axis=0), [(3, 3), (0, 0)])
     expected = VAR(padded).fit(3, trend="n")
     np.testing.assert_allclose(ar.coefficients(series, 3), expected.params, atol=1e-9)
-    bic = ar.criterion_values(series, "bic", 3)
     ratio = np.linalg.det(expected.resid.T @ expected.resid / len(series))
     ratio /= np.prod(series.var(axis=0))
-    assert bic[3] == pytest.approx(200 * np.log(ratio) + 12 * np.log(200))
+    assert misfits(series, 3)[3] == pytest.approx(200 * np.log(ratio))
 
 
 @pytest.mark.parametrize("estimator", ar.ESTIMATORS)
@@ -62,7 +80,7 @@ def test_recursion_equals_a_loop(order, width, length):
     assert ar.largest_root(coefs) < 0.95 + 1e-6
     states = rng.normal(size=(3, order * width))
     shocks = rng.normal(size=(3, length, width))
-    paths = ar.recurse(coefs, states, shocks)
+    paths = recurse(coefs, states, shocks)
     for t in range(length):
         row = states @ coefs + shocks[:, t]
         np.testing.assert_allclose(paths[:, t], row, atol=1e-8)

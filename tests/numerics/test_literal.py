@@ -12,6 +12,7 @@ from statsmodels_tsboot.numerics import bfgs, circular_filter, linalg, newton
 from statsmodels_tsboot.numerics.kernel_regression import reference_bandwidth
 from statsmodels_tsboot.numerics.neighbours import Neighbourhoods
 from statsmodels_tsboot.numerics.nested_regressions import missing_lags
+from statsmodels_tsboot.numerics.recursion import recurse
 from tests.support import ar1
 
 
@@ -20,7 +21,7 @@ def test_a_long_recursion_keeps_a_start_that_is_partly_zero():
     states, polynomial = np.array([[0.0, 0.0], [3.0, 0.0]]), [1, -0.5, 0.2]
     starts = [signal.lfiltic([1], polynomial, state) for state in states]
     expected = signal.lfilter([1], polynomial, shocks[..., 0], zi=starts)[0]
-    paths = ar.recurse(np.array([[0.5], [-0.2]]), states, shocks)
+    paths = recurse(np.array([[0.5], [-0.2]]), states, shocks)
     assert_allclose(paths[..., 0], expected, atol=1e-12)
 
 

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 from statsmodels_tsboot.numerics import autoregression, linalg
+from statsmodels_tsboot.numerics.recursion import recurse
 
 
 @pytest.mark.parametrize("length", [512, 777, 70_001])
@@ -15,7 +16,7 @@ from statsmodels_tsboot.numerics import autoregression, linalg
 def test_long_recursions_are_the_filter(slopes, length):
     shocks = np.random.default_rng(0).standard_normal((3, length, 1))
     coefs = np.array(slopes)[:, None]
-    paths = autoregression.recurse(coefs, np.zeros((3, len(coefs))), shocks)
+    paths = recurse(coefs, np.zeros((3, len(coefs))), shocks)
     expected = signal.lfilter([1], np.append(1, -coefs), shocks, axis=1)
     assert_allclose(paths, expected, rtol=1e-11, atol=1e-11)
 

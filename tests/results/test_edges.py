@@ -12,8 +12,7 @@ import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.batch import Batch
 from statsmodels_tsboot.results import monte_carlo
 from statsmodels_tsboot.results.fmb.region import ConfidenceRegion
-from statsmodels_tsboot.results.hypotheses import check_can_reject, ratio
-from statsmodels_tsboot.results.j_test import j_test
+from statsmodels_tsboot.results.hypotheses import check_can_reject, j_test, ratio
 from statsmodels_tsboot.results.prediction.links import agree
 from statsmodels_tsboot.results.restrictions import combination_names
 from tests.support import ols_fit, regression_data

@@ -10,6 +10,7 @@ from scipy import stats
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.longrun.kernels import LAG_KERNELS
+from statsmodels_tsboot.results.parts import Parts
 from statsmodels_tsboot.series import autocorrelation, running
 from statsmodels_tsboot.series.conditional.methods import ConditionalMoments, _spread
 from statsmodels_tsboot.series.empirical.functionals import first_crossings
@@ -27,11 +28,12 @@ RUN = {"reps": 99, "rng": 0}
 
 
 def flagged(flag, model, **distribution):
-    """Tell whether a check adds a note to results with this distribution."""
+    """Tell whether a check adds a caution to results with this distribution."""
+    labels = SimpleNamespace(names="abcdef")
     results = SimpleNamespace(
-        _distribution=SimpleNamespace(**distribution),
-        _labels=SimpleNamespace(names="abcdef"),
-        _replace=lambda notes: notes,
+        _parts=Parts(SimpleNamespace(**distribution), labels, None),
+        _record=SimpleNamespace(cautions=()),
+        _replace=lambda notes, cautions: cautions,
     )
     return flag(results, model) is not results
 

@@ -6,9 +6,9 @@ from abc import abstractmethod
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import Cautions, warn
+from ...common.errors import Cautions, caution
 from ...numerics.linalg import gram
-from ..base import Estimator, Refit, Refitter
+from ..base import Estimator, Refit, ScoreRefitter
 from ..weighting import Weighting
 from .refits import LinearRefitter, NewtonRefitter, OneStepRefitter
 from .residuals import ResidualForm
@@ -25,42 +25,27 @@ class Equations(EquationSystem):
     def default_refit(self, weighting: Weighting) -> Refit:
         if weighting.wild:
             return "linear"
-        return "full" if self.is_batched else self.quick_refit(weighting)
+        return "full" if self.is_batched else quick_refit(self, weighting)
 
-    def quick_refit(self, weighting: Weighting) -> Refit:
-        """Return the best refit that needs no evaluation of the model."""
-        return "one-step" if self.hessian_variation(weighting) <= _STEADY else "linear"
-
-    def hessian_variation(self, weighting: Weighting) -> float:
-        """Return the spread of a resample's information, in its worst direction.
-
-        One Newton step divides by that information, and is wild if it comes near zero.
-        """
-        width = self.scores.shape[1]
-        starts = np.arange(0, self.nobs, math.ceil(weighting.span))
-        squares = np.zeros((width, width))
-        for column in range(width):
-            information = self.row_information(np.arange(width), np.full(width, column))
-            squares += gram(
-                np.add.reduceat(information - information.mean(axis=0), starts)
-            )
-        return math.sqrt(np.linalg.eigvalsh(squares)[-1])
-
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         is_one_step = self.is_linear or refit in ("one-step", 1)
         if refit == "linear" or (is_one_step and weighting.wild):
             return LinearRefitter(self, weighting)
         if not is_one_step:
             count = refit if isinstance(refit, int) else None
             return NewtonRefitter(self, weighting, count)
-        if not self.is_linear and self.hessian_variation(weighting) > _ERRATIC:
-            warn(
-                "The Hessian varies so much between resamples that one Newton step can "
-                "overshoot badly and inflate the errors. Use refit='full' or 'linear'."
-            )
+        refitter: ScoreRefitter
         if self._gains_from_table(weighting):
-            return OneStepRefitter(self, weighting)
-        return NewtonRefitter(self, weighting, 1)
+            refitter = OneStepRefitter(self, weighting)
+        else:
+            refitter = NewtonRefitter(self, weighting, 1)
+        if not self.is_linear and hessian_variation(self, weighting) > _ERRATIC:
+            refitter.cautions = caution(
+                "method",
+                "The Hessian varies so much between resamples that one Newton step can "
+                "overshoot badly and inflate the errors. Use refit='full' or 'linear'.",
+            )
+        return refitter
 
     def _gains_from_table(self, weighting: Weighting) -> bool:
         """Tell whether to window every row's information once, for all replicates."""
@@ -88,6 +73,25 @@ class Wrapper(Equations):
 
     def fingerprint(self) -> Array:
         return np.concatenate([m.fingerprint().ravel() for m in self.members.values()])
+
+
+def quick_refit(model: EquationSystem, weighting: Weighting) -> Refit:
+    """Return the best refit that needs no evaluation of the model."""
+    return "one-step" if hessian_variation(model, weighting) <= _STEADY else "linear"
+
+
+def hessian_variation(model: EquationSystem, weighting: Weighting) -> float:
+    """Return the spread of a resample's information, in its worst direction.
+
+    One Newton step divides by that information, and is wild if it comes near zero.
+    """
+    width = model.scores.shape[1]
+    starts = np.arange(0, model.nobs, math.ceil(weighting.span))
+    squares = np.zeros((width, width))
+    for column in range(width):
+        information = model.row_information(np.arange(width), np.full(width, column))
+        squares += gram(np.add.reduceat(information - information.mean(axis=0), starts))
+    return math.sqrt(np.linalg.eigvalsh(squares)[-1])
 
 
 def equations_of(model: Estimator) -> Equations | None:

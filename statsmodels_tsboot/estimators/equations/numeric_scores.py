@@ -166,9 +166,9 @@ class ScoreModel(Equations):
             return ()
         to_scores = (self._directions @ self._mixer)[is_free]
         to_raw, to_steps = map(np.linalg.inv, (to_scores, self.basis[is_free]))
-        falls = to_raw.T @ self._row_information @ to_steps
+        minus_derivatives = to_raw.T @ self._row_information @ to_steps
         raw = (self.scores + self.leftover) @ to_raw
-        return recovered_forms(raw, falls, to_scores, self.basis[is_free])
+        return recovered_forms(raw, minus_derivatives, to_scores, self.basis[is_free])
 
     def evaluation_cost(self) -> int:
         return 4 * self.nobs * len(self.params)
@@ -193,8 +193,10 @@ class ScoreModel(Equations):
     def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
         gradient, size = self.gradient(steps, weights), 1e-4 * self.typical_error()
         shifts = size * np.eye(steps.shape[1])
-        falls = [gradient - self.gradient(steps + s, weights) for s in shifts]
-        information = np.stack(falls, axis=-1) / size
+        minus_derivatives = [
+            gradient - self.gradient(steps + s, weights) for s in shifts
+        ]
+        information = np.stack(minus_derivatives, axis=-1) / size
         if self.is_symmetric:
             information = (information + information.transpose(0, 2, 1)) / 2
         return gradient, information

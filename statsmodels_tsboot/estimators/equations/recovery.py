@@ -15,7 +15,7 @@ _SHAPE = 1.1
 
 
 def recovered_forms(
-    values: Array, falls: Array, to_scores: Array, basis: Array
+    values: Array, minus_derivatives: Array, to_scores: Array, basis: Array
 ) -> tuple[ResidualForm, ...]:
     """Find the groups of equations that are regressors times one residual.
 
@@ -27,26 +27,26 @@ def recovered_forms(
     ----------
     values : ndarray
         T by m: the user's scores or moments.
-    falls : ndarray
+    minus_derivatives : ndarray
         T by m by p: minus their derivatives in the parameters.
     to_scores, basis : ndarray
         m by k and p by k: the maps to standard coordinates and back.
     """
-    squares = np.maximum(np.mean(falls**2, axis=0), np.finfo(float).tiny)
+    squares = np.maximum(np.mean(minus_derivatives**2, axis=0), np.finfo(float).tiny)
     # An entry that is the same in every row has one; noise about zero has nothing.
-    steadiness = falls.mean(axis=0) ** 2 / squares
+    steadiness = minus_derivatives.mean(axis=0) ** 2 / squares
     forms, left = [], np.ones(values.shape[1], dtype=bool)
     while left.any():
         ranked = np.where(left[:, None], steadiness, -1.0)
         equation, constant = divmod(int(ranked.argmax()), ranked.shape[1])
-        pairs = np.stack([values, falls[:, :, constant]])
+        pairs = np.stack([values, minus_derivatives[:, :, constant]])
         sizes = np.linalg.norm(pairs[:, :, equation], axis=1)
         pairs /= np.maximum(sizes, np.finfo(float).tiny)[:, None, None]
         own = pairs[:, :, [equation]]
         exog = (pairs * own).sum(axis=0) / np.maximum((own**2).sum(axis=0), 1e-300)
         misses = np.linalg.norm(pairs - exog * own, axis=(0, 1))
         group = left & (misses <= _TOLERANCE * np.linalg.norm(pairs, axis=(0, 1)))
-        residuals, own_falls = values[:, equation], falls[:, equation]
+        residuals, own_derivatives = values[:, equation], minus_derivatives[:, equation]
         wider, ratios = _multiples(values, equation, left & ~group)
         ratios, wider = np.where(group, exog, ratios), wider | group
         design = ratios[:, wider] @ to_scores[wider]
@@ -55,9 +55,11 @@ def recovered_forms(
             forms.append(residual_form(design, residuals, design, ratios[:, wider]))
         elif group.sum() > 1 or steadiness[equation, constant] > 1 - _TOLERANCE:
             design, exog = exog[:, group] @ to_scores[group], exog[:, group]
-            variances = own_falls[:, constant]
+            variances = own_derivatives[:, constant]
             forms.append(
-                residual_form(design, residuals, own_falls @ basis, exog, variances)
+                residual_form(
+                    design, residuals, own_derivatives @ basis, exog, variances
+                )
             )
         left[group] = left[equation] = False
     return tuple(forms) if _add_up(forms, values @ to_scores, basis) else ()
@@ -100,19 +102,21 @@ def common_factor(moments: Array, instruments: Array) -> Array:
 
 
 def read_first_stage(
-    falls: Array, declared: Array | None
+    minus_derivatives: Array, declared: Array | None
 ) -> tuple[Array, Array] | None:
     """Find regressors and instruments, if the moments are instruments times an error.
 
-    ``falls`` is minus the moments' derivatives: parameters by rows by moments.
+    ``minus_derivatives`` are the moments': parameters by rows by moments.
     Instruments that a model does not declare show as the derivative in a constant.
     """
-    is_level = (np.ptp(falls, axis=1) < 1e-6 * np.abs(falls[:, 0])).any(axis=1)
-    for candidate in (declared, *falls[is_level]):
-        if candidate is None or candidate.shape != falls.shape[1:]:
+    is_level = (
+        np.ptp(minus_derivatives, axis=1) < 1e-6 * np.abs(minus_derivatives[:, 0])
+    ).any(axis=1)
+    for candidate in (declared, *minus_derivatives[is_level]):
+        if candidate is None or candidate.shape != minus_derivatives.shape[1:]:
             continue
         norms = np.maximum(np.linalg.norm(candidate, axis=0), 1e-300)
-        instruments, scaled = candidate / norms, falls / norms
+        instruments, scaled = candidate / norms, minus_derivatives / norms
         squares = np.maximum((instruments**2).sum(axis=1), 1e-300)
         regressors = np.einsum("ktm,tm->kt", scaled, instruments) / squares
         misses = np.abs(scaled - regressors[:, :, None] * instruments).max(axis=(1, 2))

@@ -11,7 +11,7 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...numerics.linalg import gram, matvec, pair_positions, sandwich, sandwich_diagonal
 from ...numerics.newton import Solution
-from ..base import Refitter
+from ..base import ScoreRefitter
 from ..weighting import Draw, Weighting
 from .system import EquationSystem
 
@@ -43,7 +43,7 @@ def _tabulate(
     return table
 
 
-class EquationsRefitter(Refitter):
+class EquationsRefitter(ScoreRefitter):
     """Turns solutions in the model's own coordinates into replicates.
 
     ``offset`` is added to every replicate's summed scores, to recentre them.
@@ -231,11 +231,13 @@ class OneStepRefitter(EquationsRefitter):
         own, pieces = np.arange(self.width), draw.piece_sums(self._table)
         if self.width > _NARROW:
             information = pieces.take(self._places.ravel(), axis=2)
-            falls = (
+            minus_derivatives = (
                 information.reshape(draw.size, -1, self.width)
                 @ solution.steps[..., None]
             )
-            return gram(pieces[..., own] - falls.reshape(draw.size, -1, self.width))
+            return gram(
+                pieces[..., own] - minus_derivatives.reshape(draw.size, -1, self.width)
+            )
         mixer = np.zeros((draw.size, self._table.shape[1], self.width))
         mixer[:, own, own] = 1.0
         mixer[:, self._places, own[:, None]] = -solution.steps[:, None, :]

@@ -122,15 +122,6 @@ class EquationSystem(Estimator):
     def unrestricted(self) -> Estimator:
         return self if self.null is None else self.null.unrestricted
 
-    def block_information(self, starts: Array) -> Array:
-        """Sum the rows' information matrices over the blocks with these first rows."""
-        rows = np.arange(self.scores.shape[1])
-        information = np.empty((len(starts), len(rows), len(rows)))
-        for j in rows:
-            column = self.row_information(rows, np.full_like(rows, j))
-            information[..., j] = np.add.reduceat(column, starts)
-        return information
-
     @property
     def needs_resampled_rows(self) -> bool:
         """Whether replicates must come from the rows, as a J statistic does."""

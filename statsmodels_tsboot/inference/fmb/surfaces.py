@@ -91,8 +91,10 @@ class Taylor:
         first = units @ self._gradient
         second = np.maximum(((units @ self._hessian) * units).sum(axis=1) / 2, 0.0)
         third = self._third(units) / 6 if self._is_cubic else np.zeros(len(points))
-        falls = third < 0
-        radii[falls] = np.minimum(radii[falls], -2 * second[falls] / (3 * third[falls]))
+        decreases = third < 0
+        radii[decreases] = np.minimum(
+            radii[decreases], -2 * second[decreases] / (3 * third[decreases])
+        )
         values = self._level + radii * (first + radii * (second + radii * third))
         return np.where(np.isinf(self._exact(points)), np.inf, np.maximum(values, 0.0))
 

@@ -12,10 +12,13 @@ from ...numerics.autoregression import (
     burn_in,
     highest_order,
     largest_root,
-    recurse,
-    stationary,
+    log_variances,
+    pooled_coefficients,
+    pooled_covariance,
+    without_bias,
 )
 from ...numerics.linalg import gram
+from ...numerics.recursion import recurse
 from ..model_based.processes import CALIBRATION_SEED
 
 # A second correction removes most of what the first leaves; a third is within noise.
@@ -27,37 +30,10 @@ _AMPLE_ROWS = 100
 ResidualMaker = Callable[[Array], Array]
 
 
-def autocovariances(series: Array, order: int) -> Array:
-    """Return the Toeplitz matrix of lags 0 to ``order``, pooled over the columns.
-
-    ``series`` is periods by columns, or a stack of such.
-    """
-    width, centred = series.shape[-1], series - series.mean(axis=-2, keepdims=True)
-    flat = centred.reshape(*series.shape[:-2], 1, -1)
-    stop, lags = flat.shape[-1], np.arange(order + 1)
-    sums = [
-        flat[..., j:] @ flat[..., : stop - j].swapaxes(-1, -2) for j in width * lags
-    ]
-    return np.concatenate(sums, axis=-1)[..., 0, np.abs(lags - lags[:, None])]
-
-
-def yule_walker(series: Array, order: int) -> Array:
-    """Return the coefficients, ``order`` by one, of a series or of each in a stack."""
-    covs = autocovariances(series, order)
-    return np.linalg.solve(covs[..., 1:, 1:], covs[..., 1:, :1])
-
-
 def effective_columns(series: Array) -> float:
     """Return how many independent columns these are worth (Satterthwaite, 1946)."""
     products = gram(series)
     return float(np.trace(products) ** 2 / np.sum(products**2))
-
-
-def _log_variances(series: Array, highest: int) -> Array:
-    """Return the logarithm of the prediction error variance of each order."""
-    covs = autocovariances(series, highest)
-    factor = np.linalg.cholesky(covs / covs[0, 0] + 1e-12 * np.eye(highest + 1))
-    return np.asarray(2 * np.log(np.diag(factor)))
 
 
 def aic_order(
@@ -68,7 +44,10 @@ def aic_order(
     if highest is None:
         highest = min(highest_order(nobs), math.ceil(math.sqrt(nobs)))
     misfit = (
-        nobs * effective_columns(series) * _log_variances(series, highest) + created
+        nobs
+        * effective_columns(series)
+        * log_variances(pooled_covariance(series, highest))
+        + created
     )
     values = (misfit + 2 * np.arange(highest + 1))[1:]
     return 1 + int(values.argmin()) if highest else 0
@@ -126,16 +105,15 @@ def bias_corrected(
     Fitting ``width`` parameters takes much of the persistence out of the residuals,
     the more so the more persistent the regressors are.
     """
-    nobs, fitted = len(series), yule_walker(series, order)
-    process = WildAutoregression(series, fitted)
-    if order == 0 or nobs * (1 - process.root) > _AMPLE_ROWS * (width + 1):
-        return process
-    ceiling = max(process.root, 1 - 1 / nobs)
-    for _ in range(_CORRECTIONS):
-        found = yule_walker(residuals_of(process.trial_paths()), order).mean(axis=0)
-        coefs = stationary(process.coefs - (found - fitted), ceiling)
-        process = WildAutoregression(series, coefs)
-    return process
+    nobs, coefs = len(series), pooled_coefficients(series, order)
+
+    def estimate_in(true: Array) -> Array:
+        residuals = residuals_of(WildAutoregression(series, true).trial_paths())
+        return pooled_coefficients(residuals, order).mean(axis=0)
+
+    if order and nobs * (1 - largest_root(coefs)) <= _AMPLE_ROWS * (width + 1):
+        coefs = without_bias(coefs, estimate_in, nobs, _CORRECTIONS)
+    return WildAutoregression(series, coefs)
 
 
 def order_beyond_fit(
@@ -147,7 +125,7 @@ def order_beyond_fit(
     autoregression that copied that would find too little variance in a year's mean.
     """
     paths = residuals_of(bias_corrected(series, 1, residuals_of, width).trial_paths())
-    logs = _log_variances(np.hstack(list(paths)), order)
+    logs = log_variances(pooled_covariance(np.hstack(list(paths)), order))
     created = len(series) * effective_columns(series) * np.maximum(logs[1] - logs, 0.0)
     # That likelihood ratio is noncentral, with a standard deviation of twice its root.
     return aic_order(series, order, created + 4 * np.sqrt(created))

@@ -54,7 +54,11 @@ class RowBlocks(WeightedPlan):
         super().__init__(stand_in or model, method, weighting, refit)
         self.model = model
         self._floor, self._covariance = floor, covariance
-        self.refitter.set_floor(floor)
+        self._set_floor()
+
+    def _set_floor(self) -> None:
+        if self.scored is not None:
+            self.scored.set_floor(self._floor)
 
     def covariance(self) -> Array:
         return super().covariance() if self._covariance is None else self._covariance
@@ -65,7 +69,7 @@ class RowBlocks(WeightedPlan):
         plan = copy.copy(self)
         plan.refit = "linear"
         plan.refitter = self.model.refitter(self.weighting, "linear")
-        plan.refitter.set_floor(self._floor)
+        plan._set_floor()
         plan.notes += (
             "Over 1% of the refits failed, so all are linear ones, which cannot fail.",
         )

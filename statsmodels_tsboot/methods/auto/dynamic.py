@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
 
 from ...common.arrays import Array, standardize
 from ...common.batch import Batch
 from ...common.streams import Streams
+from ...diagnostics.persistence import whiteness_pvalue
 from ...estimators.base import Refit
 from ...estimators.dynamics import DynamicModel
 from ...longrun.block_length import block_length
@@ -29,16 +29,6 @@ def can_regenerate(model: DynamicModel, sieve: SievePlan) -> bool:
     """
     is_white = whiteness_pvalue(model.innovations) >= _WHITENESS_LEVEL
     return bool(is_white or sieve.equations[0].leverage.max() > _HIGH_LEVERAGE)
-
-
-def whiteness_pvalue(residuals: Array) -> float:
-    """Return that of Lobato, Nankervis and Savin's (2001) robust Box-Pierce test."""
-    white = np.linalg.qr(residuals - residuals.mean(axis=0))[0]
-    lags, squares, statistic = round(len(white) ** (1 / 3)), white**2, 0.0
-    for lag in range(1, lags + 1):
-        sums, spreads = white[lag:].T @ white[:-lag], squares[lag:].T @ squares[:-lag]
-        statistic += np.sum(sums**2 / np.where(spreads > 0, spreads, 1.0))
-    return float(stats.chi2.sf(statistic, lags * white.shape[1] ** 2))
 
 
 class _SignedResiduals(Process):

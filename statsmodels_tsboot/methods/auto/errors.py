@@ -6,10 +6,10 @@ import numpy as np
 from scipy import signal
 
 from ...common.arrays import Array
+from ...diagnostics.regressors import RegressorKinds
+from ...estimators.equations.columns import Columns
 from ...numerics.linalg import gram, invert_scaled, matvec, symmetric_roots
 from .autoregression import aic_order, bias_corrected, order_beyond_fit
-from .columns import Columns
-from .design import RegressorKinds
 from .feedback import Feedback, persistent_dynamics
 from .few_rows import BorrowedInnovations, relative_volatility, signed
 from .slow_component import SlowComponent

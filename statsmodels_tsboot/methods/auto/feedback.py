@@ -11,8 +11,10 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Array
-from ...numerics.autoregression import recurse, stationary
-from .design import RegressorKinds, orthonormal
+from ...diagnostics.regressors import RegressorKinds
+from ...numerics.autoregression import stationary
+from ...numerics.linalg import orthonormal
+from ...numerics.recursion import recurse
 
 # Beyond this many independent rows' worth, the bias is a small share of an error.
 _AMPLE_ROWS = 100

@@ -19,9 +19,9 @@ from ...longrun.block_length import block_length
 from ...numerics.linalg import gram, sandwich
 from ..base import Plan
 from ..blocks.standard import BlockMethod, FixedBlocks
+from ..intersection import IntersectionPlan
 from ..model_based.shocks import shocks_plan
 from .blocks import RowBlocks, prewhitened_cov
-from .combined import IntersectionPlan
 from .dynamic import RegeneratedSeries, can_regenerate
 from .sieve import SievePlan
 

@@ -6,12 +6,11 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.streams import Streams
 from ...estimators.equations.base import Equations
+from ...estimators.equations.columns import Columns
 from ...estimators.equations.residuals import ResidualForm
-from ...numerics.linalg import sandwich, sandwich_diagonal, sandwich_stack
+from ...numerics.linalg import orthonormal, sandwich, sandwich_diagonal, sandwich_stack
 from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife
-from .columns import Columns
-from .design import orthonormal
 from .errors import Draws, ErrorModel, NewtonStep
 from .slow_component import COSINES
 from .studentizer import BlockStudentizer

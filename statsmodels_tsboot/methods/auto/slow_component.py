@@ -8,11 +8,10 @@ import numpy as np
 from scipy import ndimage, signal
 
 from ...common.arrays import Array
+from ...estimators.equations.columns import Columns
 from ...longrun.long_memory import inverse_spectrum, long_memory
-from ...numerics.linalg import sandwich
+from ...numerics.linalg import orthonormal, sandwich
 from .autoregression import WildAutoregression, effective_columns
-from .columns import Columns
-from .design import orthonormal
 
 # The prior is even over these heights of its spectrum at zero, in units of the
 # innovations', and these numbers of half-cycles in the sample at which that has halved.

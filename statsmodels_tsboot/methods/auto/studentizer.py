@@ -7,8 +7,8 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.memory import check_room
+from ...estimators.equations.columns import Columns
 from ...numerics.linalg import gram, sandwich
-from .columns import Columns
 
 _CACHED_ENTRIES = 2**17
 

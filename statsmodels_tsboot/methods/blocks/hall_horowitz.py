@@ -50,7 +50,7 @@ class HallHorowitzPlan(WeightedPlan):
             shorter_than(lags, model.nobs, "lags")
             candidates = range(lags, lags + 1)
         self.lags, own = _truncated_sum(influence @ inverse_root.T, candidates)
-        blocks = sandwich(inverse_root, self.refitter.covariance())
+        blocks = sandwich(inverse_root, super().covariance())
         self._own = sandwich(root, own)
         self._factor = root @ _transport(own, blocks) @ inverse_root
         self.notes = (

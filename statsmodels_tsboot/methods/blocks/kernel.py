@@ -101,10 +101,10 @@ class KBB(WeightedMethod):
         method = self.resolve(model)
         weighting = method.weighting(model)
         plan = WeightedPlan(model, method, weighting, refit)
-        if plan.refit in ("one-step", "linear"):
-            plan.refitter.recentre()
-        if self.hessian == "smoothed":
-            plan.refitter.use_expected_information()
+        if plan.scored is not None and plan.refit in ("one-step", "linear"):
+            plan.scored.recentre()
+            if self.hessian == "smoothed":
+                plan.scored.use_expected_information()
         if plan.refit != "linear" or self.hessian == "smoothed":
             # The paper divides by sqrt(k2 / k1^2), as if T / S were a whole number.
             assert method.bandwidth is not None

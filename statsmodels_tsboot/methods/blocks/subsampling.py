@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import UnsupportedError, caution
 from ...common.options import choose, switch
 from ...common.streams import Streams
 from ...estimators.base import Estimator, Refit
@@ -79,14 +79,13 @@ class _SubsamplingPlan(WeightedPlan):
         sd = np.sqrt(np.diag(self.covariance()))
         ratios = np.median(distances, axis=0) / np.where(sd > 0, sd, np.inf)
         if ratios.max() > _FARTHEST_MEDIAN:
-            note = (
+            self.cautions += caution(
+                "method",
                 f"Estimates of {self.model.origin.labels.names[ratios.argmax()]} vary "
                 "far more between windows than a stationary series allows, as they do "
                 "with a trend or a break, so the errors are too large. Use a larger "
-                "block_length, or 'mbb'."
+                "block_length, or 'mbb'.",
             )
-            warn(note)
-            self.notes += (note,)
 
     def jackknife(self) -> Array:
         return block_jackknife(self.model, self.weighting.bandwidth)

@@ -10,10 +10,11 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import Cautions, UnsupportedError, caution
 from ...common.options import choose, count
 from ...common.streams import Streams
 from ...estimators.base import Estimator, Refit
+from ...estimators.dynamics import dynamics_of
 from ...estimators.series_refits import SeriesRefitter
 from ...longrun.prewhitened import prewhitened_sum
 from ...numerics.autoregression import CRITERIA, select_order
@@ -114,7 +115,7 @@ class GeneratingMethod(Method):
         plan = _RecentredPlan(model, method, refitter, process, truth, prewhitened_sum)
         plan.notes += method.remarks(series)
         if on == "data" and has_wild_innovations(method):
-            plan.notes += _check_wild_data(model, refitter)
+            plan.cautions += _check_wild_data(model, refitter)
         if not isinstance(self.order, int):
             rule = (self.order or self.criterion).upper()
             plan.notes += (
@@ -164,24 +165,24 @@ class GeneratingMethod(Method):
         return _average(values)
 
 
-def _check_wild_data(model: Estimator, refitter: SeriesRefitter) -> tuple[str, ...]:
+def _check_wild_data(model: Estimator, refitter: SeriesRefitter) -> Cautions:
     """Warn if estimates may rest on products of innovations that share a multiplier."""
-    if "errors" in model.series_refits():
-        equations = model.series_refits()["errors"](None).series.shape[1]
-        has_regressors = refitter.series.shape[1] > equations
-        is_at_risk = has_regressors or getattr(model, "has_variance", False)
-    else:
+    dynamics, on_errors = dynamics_of(model), model.series_refits().get("errors")
+    if on_errors is None:
         is_at_risk = not _is_static(refitter)
+    elif dynamics is None or dynamics.innovation_covs(model.params[None]) is None:
+        is_at_risk = refitter.series.shape[1] > on_errors(None).series.shape[1]
+    else:
+        is_at_risk = True
     if not is_at_risk:
         return ()
-    note = (
+    return caution(
+        "method",
         "Wild innovations do not reproduce the error of a variance, a covariance or "
         "the coefficient of a regressor that is generated with the outcome. Intervals "
         "for those can be far too short. Use method 'auto', which allows for "
-        "heteroskedasticity too."
+        "heteroskedasticity too.",
     )
-    warn(note)
-    return (note,)
 
 
 def _is_static(refitter: SeriesRefitter) -> bool:

@@ -6,7 +6,7 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.streams import Streams
 from ...estimators.base import Estimator
-from ...estimators.series_refits import Meat, SeriesRefitter
+from ...estimators.series_refits import Meat, SandwichRefitter, SeriesRefitter
 from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife
 
@@ -48,7 +48,8 @@ class PathPlan(Plan):
             process,
         )
         self.truth, self.meat = truth, meat
-        self.refit, self.can_studentize = refitter.refit, refitter.can_studentize
+        self._scored = refitter if isinstance(refitter, SandwichRefitter) else None
+        self.refit, self.can_studentize = refitter.refit, self._scored is not None
         self.notes = refitter.notes
         is_drawn = getattr(method, "innovations", None) in ("iid", "gaussian")
         self.borrows_errors = is_drawn and getattr(method, "on", None) != "data"
@@ -61,19 +62,19 @@ class PathPlan(Plan):
         return self.refitter.estimate(paths, self.meat if studentize else None)
 
     def simulate_marginal(self, streams: Streams) -> Batch:
-        if type(self).simulate is not PathPlan.simulate:  # a subclass alters batches
+        # A subclass's own simulate alters the batches.
+        if self._scored is None or type(self).simulate is not PathPlan.simulate:
             return super().simulate_marginal(streams)
-        return self._marginal(streams)
-
-    def _marginal(self, streams: Streams) -> Batch:
         paths = self.process.paths(streams, len(self.refitter.series))
-        return self.refitter.marginal(paths, self.meat)
+        return self._scored.marginal(paths, self.meat)
 
     def centre(self, batch: Batch) -> Array:
         return self.truth
 
     def covariance(self) -> Array:
-        return self.refitter.covariance(self.meat)
+        if self._scored is None:
+            return super().covariance()
+        return self._scored.covariance(self.meat)
 
     def jackknife(self) -> Array:
         return block_jackknife(self.model, round(self.model.nobs ** (1 / 3)))

@@ -10,10 +10,10 @@ from ...numerics.autoregression import (
     Autoregression,
     coefficients,
     lagged,
-    recurse,
-    stationary,
+    without_bias,
 )
 from ...numerics.kernel_regression import KernelRegression
+from ...numerics.recursion import recurse
 from .plan import Process
 from .residual import Multiplied, Resampled
 
@@ -54,15 +54,15 @@ class SieveProcess(Process):
         law: str | None = None,
     ) -> Self:
         """Fit the process to a series, rows by columns."""
-        process = cls(Autoregression.fit(series, order, estimator), law)
-        if not bias_correction or order == 0:
-            return process
-        coefs = process.fitted.coefs - process.bias(estimator)
-        ceiling = max(process.fitted.root, 1 - 1 / len(series))
-        return cls(Autoregression(series, stationary(coefs, ceiling)), law)
+        fitted = Autoregression.fit(series, order, estimator)
+        if bias_correction and order:
+            mean = cls(fitted, law).mean_estimate(estimator)
+            coefs = without_bias(fitted.coefs, lambda _: mean, len(series))
+            fitted = Autoregression(series, coefs)
+        return cls(fitted, law)
 
-    def bias(self, estimator: str) -> Array:
-        """Simulate the bias of the coefficients' estimator in this process."""
+    def mean_estimate(self, estimator: str) -> Array:
+        """Simulate the mean of the coefficients' estimator in this process."""
         series, order = self.fitted.series, self.fitted.order
         reps = int(np.clip(4 * _CALIBRATION_ENTRIES // series.size, 16, 256))
         size = max(1, _CALIBRATION_ENTRIES // (series.size * order))
@@ -72,7 +72,7 @@ class SieveProcess(Process):
             streams = Streams(CALIBRATION_SEED, start, stop, len(series))
             paths = self.paths(streams, len(series))
             total += coefficients(paths, order, estimator).sum(axis=0)
-        return total / reps - self.fitted.coefs
+        return total / reps
 
     def cost(self, length: int) -> int:
         return 4 * (length + self.fitted.burn_in) * self.fitted.series.shape[1]

@@ -11,7 +11,7 @@ from ...common.batch import Batch
 from ...common.errors import warn
 from ...common.options import shorter_than
 from ...common.streams import Streams
-from ...estimators.base import Estimator, Refit
+from ...estimators.base import Estimator, Refit, ScoreRefitter
 from ...estimators.weighting import Weighting
 from ...longrun.bandwidth import longest_default
 from ..base import Method, Plan
@@ -73,18 +73,26 @@ class WeightedPlan(Plan):
         self.refit = model.default_refit(weighting) if refit is None else refit
         self.refitter = model.refitter(weighting, self.refit)
         self.scale, self.uses_residuals = weighting.scale, weighting.wild
-        self.can_studentize = weighting.pieces > 1 and self.refitter.can_studentize
+        self.can_studentize = weighting.pieces > 1 and self.scored is not None
+        self.cautions = self.refitter.cautions
+
+    @property
+    def scored(self) -> ScoreRefitter | None:
+        """The refitter, if it has scores."""
+        return self.refitter if isinstance(self.refitter, ScoreRefitter) else None
 
     def cost(self, studentize: bool) -> int:
-        return self.refitter.studentized_cost() if studentize else self.refitter.cost
+        scored = self.scored if studentize else None
+        return self.refitter.cost if scored is None else scored.studentized_cost()
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
         return self._rescaled(self.refitter(self.weighting.draw(streams), studentize))
 
     def simulate_marginal(self, streams: Streams) -> Batch:
-        if type(self).simulate is not WeightedPlan.simulate:  # which alters batches
+        # A subclass's own simulate alters the batches.
+        if self.scored is None or type(self).simulate is not WeightedPlan.simulate:
             return super().simulate_marginal(streams)
-        return self._rescaled(self.refitter.marginal(self.weighting.draw(streams)))
+        return self._rescaled(self.scored.marginal(self.weighting.draw(streams)))
 
     def _rescaled(self, batch: Batch) -> Batch:
         if self.scale == 1:
@@ -105,7 +113,7 @@ class WeightedPlan(Plan):
         return self.model.params + self.scale * (params - self.model.params)
 
     def covariance(self) -> Array:
-        return self.refitter.covariance()
+        return super().covariance() if self.scored is None else self.scored.covariance()
 
     def jackknife(self) -> Array:
         length = int(np.ceil(self.weighting.span))

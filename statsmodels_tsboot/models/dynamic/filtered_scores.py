@@ -71,8 +71,10 @@ class FilteredTerms(ScoreModel):
         sizes = np.linalg.norm(self.basis, axis=1)
         free, (values, deviations) = np.flatnonzero(sizes), errors(self.params)
         moves = DIFFERENCE * np.diag(sizes)[free]
-        falls = [errors(self.params - m)[0] - errors(self.params + m)[0] for m in moves]
-        exog = np.transpose(falls) / (
+        minus_derivatives = [
+            errors(self.params - m)[0] - errors(self.params + m)[0] for m in moves
+        ]
+        exog = np.transpose(minus_derivatives) / (
             2 * DIFFERENCE * sizes[free] * deviations[:, None]
         )
         if not np.isfinite(exog).all():

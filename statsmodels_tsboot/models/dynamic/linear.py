@@ -9,13 +9,14 @@ from ...common.batch import Batch
 from ...common.errors import Cautions
 from ...diagnostics.persistence import check_errors
 from ...diagnostics.unit_roots import Estimate, check_circle, check_lags
-from ...estimators.base import Refit, Refitter, SeriesRefits, WrappedRefitter
+from ...estimators.base import Refit, ScoreRefitter, SeriesRefits, WrappedRefitter
 from ...estimators.dynamics import DynamicModel, Forecaster
 from ...estimators.equations.base import Equations
 from ...estimators.series_refits import INNOVATION_COV, SeriesRefitter
 from ...estimators.weighting import Draw, Weighting
-from ...numerics.autoregression import largest_roots, propagate, root_bounds
+from ...numerics.autoregression import largest_roots, root_bounds
 from ...numerics.linalg import gram
+from ...numerics.recursion import propagate
 from ..regression.series_refits import Regression, RegressionData, RegressionErrors
 
 
@@ -65,10 +66,10 @@ class LinearDynamicModel(DynamicModel, Equations):
     def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
         return RegressionData(self.regression, refit)
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         return _WithCovariance(self._refitter(weighting, refit), self, weighting)
 
-    def _refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def _refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         return Equations.refitter(self, weighting, refit)
 
 
@@ -76,7 +77,7 @@ class _WithCovariance(WrappedRefitter):
     """Also weights the innovations' squares, which orthogonal responses depend on."""
 
     def __init__(
-        self, inner: Refitter, model: DynamicModel, weighting: Weighting
+        self, inner: ScoreRefitter, model: DynamicModel, weighting: Weighting
     ) -> None:
         super().__init__(inner)
         self._cov, errors = model.innovation_cov, model.innovations

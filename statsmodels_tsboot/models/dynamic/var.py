@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.labels import Grid, Labels
-from ...estimators.base import FitInfo, Refit, Refitter
+from ...estimators.base import FitInfo, Refit, ScoreRefitter
 from ...estimators.dynamics import Forecaster
 from ...estimators.equations.optimum import unsolved_error
 from ...estimators.equations.rank import orthonormal_basis
@@ -116,7 +116,7 @@ class VARAdapter(LinearDynamicModel):
     def evaluation_cost(self) -> int:
         return self.nobs + 2 * len(self.params) ** 2
 
-    def _refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def _refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         if refit == "linear" or weighting.wild:
             return super()._refitter(weighting, refit)
         # A table of the rows' information would be mostly zeros.

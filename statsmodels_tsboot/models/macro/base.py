@@ -7,9 +7,9 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import UnsupportedError, caution
-from ...estimators.base import Refit, Refitter, SeriesRefits
+from ...estimators.base import Refit, ScoreRefitter, SeriesRefits
 from ...estimators.equations.base import Equations
-from ...estimators.series_refits import Meat, SeriesRefitter
+from ...estimators.series_refits import Meat, SandwichRefitter, SeriesRefitter
 from ...estimators.weighting import Weighting
 from ...numerics.linalg import gram, sandwich
 from ...numerics.nested_regressions import triangular_factor
@@ -78,7 +78,7 @@ class InfluenceModel(Equations):
     def default_refit(self, weighting: Weighting) -> Refit:
         return "linear"
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         if refit != "linear":
             raise UnsupportedError(
                 f"Under weights on its rows, {self.origin.title} has only the linear "
@@ -87,7 +87,7 @@ class InfluenceModel(Equations):
         return super().refitter(weighting, refit)
 
 
-class FullRefitter(SeriesRefitter):
+class FullRefitter(SandwichRefitter):
     """Runs a model's ``estimate``, and moves the replicates' ``truth`` to its own."""
 
     def __init__(

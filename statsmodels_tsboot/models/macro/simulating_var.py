@@ -5,9 +5,10 @@ from scipy import stats
 
 from ...common.arrays import Array
 from ...estimators.nulls import Recursion
-from ...numerics.autoregression import lagged, largest_root, largest_roots, propagate
+from ...numerics.autoregression import lagged, largest_root, largest_roots, less_bias
 from ...numerics.linalg import gram
 from ...numerics.nested_regressions import least_squares, missing_lags
+from ...numerics.recursion import propagate
 from ..dynamic.var import check_innovations
 from .base import regression_weights
 
@@ -84,11 +85,13 @@ class SimulatingVAR:
         exog = flat.reshape(rows, 2 * size, -1).transpose(1, 2, 0)
         past, present = exog[:, : len(slopes)], exog[:, len(slopes) :]
         estimates = regression_weights(past) @ present.transpose(0, 2, 1)
-        bias = estimates.mean(axis=0) - slopes
-        trials = (slopes - share * bias for share in np.linspace(1, 0, 21))
-        slopes = next(trial for trial in trials if largest_root(trial) <= 1)
-        width, root = slopes.shape[1], largest_root(slopes)
-        error = largest_roots(estimates.reshape(2 * size, -1, width, width)).std()
+        width = slopes.shape[1]
+
+        def roots(stack: Array) -> Array:
+            return largest_roots(stack.reshape(len(stack), -1, width, width))
+
+        slopes = less_bias(slopes[None], estimates.mean(axis=0) - slopes, roots)[0]
+        root, error = largest_root(slopes), roots(estimates).std()
         factor = min(root + error, 1.0) / max(root, error)
         return slopes * factor ** (1 + np.arange(len(slopes)) // width)[:, None]
 

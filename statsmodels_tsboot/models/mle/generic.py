@@ -95,13 +95,24 @@ class GenericScores(ScoreModel):
         points = self.params + np.vstack([0 * moves[:1], moves, -moves])
         rows = each_row(self._loglikeobs, points, self.nobs).sum(axis=1)
         totals = each_row(lambda p: np.resize(model.loglike(p), 2), points, 2)[:, 0]
-        falls = np.column_stack([rows[0] - rows[1:], totals[0] - totals[1:]])
-        falls = falls[np.isfinite(falls).all(axis=1)]
+        minus_derivatives = np.column_stack(
+            [rows[0] - rows[1:], totals[0] - totals[1:]]
+        )
+        minus_derivatives = minus_derivatives[
+            np.isfinite(minus_derivatives).all(axis=1)
+        ]
         # A wall that keeps the search inside the parameter space is no penalty.
-        falls = falls[falls[:, 1] <= 1e3 * np.abs(falls[:, 1]).min(initial=np.inf)]
+        minus_derivatives = minus_derivatives[
+            minus_derivatives[:, 1]
+            <= 1e3 * np.abs(minus_derivatives[:, 1]).min(initial=np.inf)
+        ]
         # A total may be a mean, so only the shapes of the two are compared.
-        sizes = np.linalg.norm(falls, axis=0)
-        if sizes.all() and abs(falls[:, 0] @ falls[:, 1]) < 0.98 * sizes.prod():
+        sizes = np.linalg.norm(minus_derivatives, axis=0)
+        if (
+            sizes.all()
+            and abs(minus_derivatives[:, 0] @ minus_derivatives[:, 1])
+            < 0.98 * sizes.prod()
+        ):
             raise UnsupportedError(
                 f"{self.origin.title}.loglike is not the sum of its loglikeobs, as "
                 "when it adds a penalty or weights, so the rows' scores are not the "

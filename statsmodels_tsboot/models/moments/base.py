@@ -8,7 +8,8 @@ from ...common.arrays import Array
 from ...common.errors import Cautions, UnsupportedError
 from ...diagnostics.instruments import check_instruments
 from ...diagnostics.unit_roots import check_regression
-from ...estimators.base import Refit, Refitter
+from ...estimators.base import Refit, ScoreRefitter
+from ...estimators.equations.base import quick_refit
 from ...estimators.weighting import Weighting
 from ...gel.conditions import LinearConditions
 from .refits import InfluenceRefitter, SaddleRefitter, StepsRefitter
@@ -20,9 +21,11 @@ class MomentModel(MomentSystem):
 
     def default_refit(self, weighting: Weighting) -> Refit:
         is_possible = self.weight_rule.criterion is None or weighting.whole_rows
-        return "full" if self.is_linear and is_possible else self.quick_refit(weighting)
+        return (
+            "full" if self.is_linear and is_possible else quick_refit(self, weighting)
+        )
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         if refit == "linear":
             self._note("keeps the fit's own weight matrix and Jacobian")
             return InfluenceRefitter(self, weighting)

@@ -70,8 +70,10 @@ class GMMAdapter(MomentModel):
         self._instruments = _whitened_instruments(chart)
         self._spread = _read_spread(fit, len(chart.moments), self._centring)
         root = _root(np.asarray(fit.weights, dtype=float), chart)
-        if chart.falls.shape[0] == chart.falls.shape[2]:
-            root = np.eye(chart.falls.shape[0])  # any weights give the same estimate
+        if chart.minus_derivatives.shape[0] == chart.minus_derivatives.shape[2]:
+            root = np.eye(
+                chart.minus_derivatives.shape[0]
+            )  # any weights give the same estimate
         self._starts_with_instruments = isinstance(fit.model, IVGMM)
         self._may_be_cue = hasattr(fit.model, "_weights_cu")
         super().__init__(origin, chart, root)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch, j_extras
-from ...estimators.base import Refitter
+from ...estimators.base import ScoreRefitter
 from ...estimators.equations.refits import LinearRefitter, Spread
 from ...estimators.weighting import Draw, Weighting
 from ...numerics.bfgs import differences, minimise
@@ -81,7 +81,7 @@ class _Resample:
         return positive / positive.mean(axis=1, keepdims=True)
 
 
-class StepsRefitter(Refitter):
+class StepsRefitter(ScoreRefitter):
     """Repeats the fit's GMM steps, each by ``count`` Gauss-Newton iterations.
 
     With ``count=None`` each is solved in full. One iteration works on the tangent to

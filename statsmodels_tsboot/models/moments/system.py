@@ -45,13 +45,21 @@ class MomentSystem(Equations):
     def __init__(self, origin: FitInfo, chart: Chart, root: Array) -> None:
         self.origin, self.params, self.chart = origin, chart.params, chart
         self.is_linear = self.is_batched = chart.conditions.is_linear
-        self.root, self.excess = root, chart.falls.shape[2] - chart.falls.shape[0]
+        self.root, self.excess = (
+            root,
+            chart.minus_derivatives.shape[2] - chart.minus_derivatives.shape[0],
+        )
         if np.linalg.cond(root) < _WORST_METRIC:
             # Make the objective's Hessian a multiple of the identity.
-            weighted = root @ chart.falls.sum(axis=1).T / np.linalg.norm(root, 2)
+            weighted = (
+                root @ chart.minus_derivatives.sum(axis=1).T / np.linalg.norm(root, 2)
+            )
             triangle = np.linalg.qr(weighted, mode="r")
             chart.turn(np.linalg.inv(triangle) * np.sign(np.diag(triangle)))
-        self.basis, self.minus_jacobian = chart.directions, chart.falls.sum(axis=1).T
+        self.basis, self.minus_jacobian = (
+            chart.directions,
+            chart.minus_derivatives.sum(axis=1).T,
+        )
         self.mixer = projections(root, self.minus_jacobian[None])[0].T
         if not np.isfinite(self.mixer).all():
             raise ValueError(
@@ -91,11 +99,13 @@ class MomentSystem(Equations):
         return self.weight_rule.spread
 
     @cached_property
-    def _raw_falls(self) -> Array:
+    def _raw_derivatives(self) -> Array:
         """Minus the derivatives of the user's moments: parameters, rows, moments."""
         chart = self.chart
-        falls = np.tensordot(np.linalg.inv(chart.directions).T, chart.falls, 1)
-        return np.asarray(falls @ chart.colour)
+        minus_derivatives = np.tensordot(
+            np.linalg.inv(chart.directions).T, chart.minus_derivatives, 1
+        )
+        return np.asarray(minus_derivatives @ chart.colour)
 
     @cached_property
     def first_stage(self) -> tuple[Array, Array] | None:
@@ -106,14 +116,14 @@ class MomentSystem(Equations):
         conditions = self.chart.conditions
         if isinstance(conditions, LinearConditions):
             return conditions.exog, conditions.instruments
-        return read_first_stage(self._raw_falls, conditions.instruments)
+        return read_first_stage(self._raw_derivatives, conditions.instruments)
 
     def residual_forms(self) -> tuple[ResidualForm, ...]:
         chart, to_scores = self.chart, self.chart.whitener @ self.mixer
         moments = chart.moments @ chart.colour
         if self.first_stage is None:
-            falls = self._raw_falls.transpose(1, 2, 0)
-            return recovered_forms(moments, falls, to_scores, self.basis)
+            minus_derivatives = self._raw_derivatives.transpose(1, 2, 0)
+            return recovered_forms(moments, minus_derivatives, to_scores, self.basis)
         exog, instruments = self.first_stage
         if isinstance(chart.conditions, LinearConditions):
             errors = self.residual
@@ -126,7 +136,7 @@ class MomentSystem(Equations):
         return self.chart.at(steps) @ self.mixer - self.leftover
 
     def row_information(self, first: Array, second: Array) -> Array:
-        return (self.chart.falls @ self.mixer)[second, :, first].T
+        return (self.chart.minus_derivatives @ self.mixer)[second, :, first].T
 
     def start(self, weights: Array) -> tuple[Array, Array]:
         return weights @ self.scores, self.mixer.T @ self.tangent(weights)
@@ -144,8 +154,10 @@ class MomentSystem(Equations):
     def tangent(self, weights: Array, steps: Array | None = None) -> Array:
         """Return the weighted ``minus_jacobian``, at each step or at the estimate."""
         if steps is None or self.is_linear:
-            return np.moveaxis(weights @ self.chart.falls, 0, 2)
+            return np.moveaxis(weights @ self.chart.minus_derivatives, 0, 2)
         sums, size = self.sums_at(steps, weights), 1e-6
         shifts = size * np.eye(steps.shape[1])
-        falls = [sums - self.sums_at(steps + shift, weights) for shift in shifts]
-        return np.stack(falls, axis=2) / size
+        minus_derivatives = [
+            sums - self.sums_at(steps + shift, weights) for shift in shifts
+        ]
+        return np.stack(minus_derivatives, axis=2) / size

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import Cautions, UnsupportedError, caution
 from ...diagnostics.unit_roots import check_regression
-from ...estimators.base import Refit, Refitter
+from ...estimators.base import Refit, ScoreRefitter
 from ...estimators.equations.optimum import check_optimum
 from ...estimators.equations.single_index import IndexModel
 from ...estimators.weighting import Weighting
@@ -73,21 +73,22 @@ class Quantile(IndexModel):
         is_partial = self.origin.absorbed is not None
         return "linear" if weighting.wild or weighting.signed or is_partial else "full"
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         if refit == "full" and (weighting.wild or weighting.signed):
             raise UnsupportedError(
                 "A quantile regression cannot be refitted in full with negative "
                 "weights, which this method draws. Use refit='linear', or blocks."
             )
+        refitter = super().refitter(weighting, refit)
         if refit == "full" and self.origin.absorbed is not None:
             # The effects sit at kinks, which hold a refit back when they cannot move.
-            self.cautions += caution(
-                "estimate",
+            refitter.cautions += caution(
+                "method",
                 "A full refit of a quantile regression does not estimate partialled "
                 "effects again, so the slopes' errors can be much too small. Use "
                 "refit='linear'.",
             )
-        return super().refitter(weighting, refit)
+        return refitter
 
     def solve(self, weights: Array, shift: Array, count: int | None) -> Solution:
         if count is not None:

@@ -11,10 +11,10 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.errors import UnsupportedError
 from ...estimators.base import Refit
-from ...estimators.series_refits import INNOVATION_COV, Meat, SeriesRefitter
-from ...numerics.autoregression import propagate
+from ...estimators.series_refits import INNOVATION_COV, Meat, SandwichRefitter
 from ...numerics.lags import Lags, find_lag
 from ...numerics.linalg import gram, invert_scaled, sandwich
+from ...numerics.recursion import propagate
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Regression:
         return columns * self.scale[: columns.shape[-1]]
 
 
-class _RegressionRefitter(SeriesRefitter):
+class _RegressionRefitter(SandwichRefitter):
     """Refits on regressors and errors that are replicates by columns by rows."""
 
     def __init__(self, regression: Regression, refit: Refit | None) -> None:

@@ -16,7 +16,7 @@ from ...fits.reading import unwrap
 from ...inference.distribution import Distribution
 from ...inference.simultaneous import band
 from ...models.dynamic.future import count_steps, timeline
-from ..estimates import Estimates
+from ..parts import Parts
 from ..plots.bands import draw_forecasts, find_bands
 from .replicates import DynamicReplicates, dynamic_model
 
@@ -174,16 +174,16 @@ def residual_means(residuals: Array, streams: Streams, copies: int) -> Array:
     return np.asarray(share * mean + np.sqrt(share) * noise)
 
 
-def forecast(boot: Estimates, steps: Any, exog: Any, fixed: Any) -> ForecastResults:
+def forecast(boot: Parts, steps: Any, exog: Any, fixed: Any) -> ForecastResults:
     """Check the arguments of ``get_forecast``, and simulate."""
-    model, fit = dynamic_model(boot, "get_forecast()"), unwrap(boot._fit)
+    model, fit = dynamic_model(boot, "get_forecast()"), unwrap(boot.fit)
     check_kept_data(fit, "get_forecast()")
     steps, names = count_steps(fit.model, steps), list(model.series_names)
-    futures = max(boot.reps, FUTURES) * steps * len(names)
+    futures = max(boot.record.reps, FUTURES) * steps * len(names)
     check_room(6 * futures, f"steps={steps:,}", "Forecast fewer periods.")
-    replicates = DynamicReplicates.of(model, boot._distribution).with_valid_covs()
+    replicates = DynamicReplicates.of(model, boot.distribution).with_valid_covs()
     forecaster = model.forecaster(fit, steps, exog, fixed)
-    mean, draws = simulate_futures(model, forecaster, replicates, boot.seed)
+    mean, draws = simulate_futures(model, forecaster, replicates, boot.record.seed)
     index = timeline(fit.model, steps)
     history = pd.DataFrame(fit.model.endog, index[:-steps], names, copy=True)
     return ForecastResults(
@@ -191,6 +191,6 @@ def forecast(boot: Estimates, steps: Any, exog: Any, fixed: Any) -> ForecastResu
         draws,
         history,
         index[-steps:],
-        boot._labels.pandas,
-        boot._distribution,
+        boot.labels.pandas,
+        boot.distribution,
     )

@@ -15,8 +15,9 @@ from ...diagnostics.volatility import check_orthogonal
 from ...estimators.dynamics import DynamicModel
 from ...models.dynamic.distributed_lags import distributed_lags
 from ...models.dynamic.linear import LinearDynamicModel
-from ...numerics.autoregression import propagate
-from ..estimates import Estimates
+from ...numerics.autoregression import less_bias
+from ...numerics.recursion import propagate
+from ..parts import Parts
 from .curves import BandedCurves, Curves, PercentileCurves, StretchedCurves
 from .long_run import distributed_lag_model
 from .replicates import DynamicReplicates, dynamic_model
@@ -117,25 +118,14 @@ class VarianceDecomposition(BandedCurves):
         return self._dress(self._curves.estimate)
 
 
-def without_bias(model: DynamicModel, replicates: Array) -> Array:
-    """Centre replicates on the bias-corrected estimate (Kilian, 1998).
+def recentred(model: DynamicModel, replicates: Array) -> Array:
+    """Centre replicates on the bias-corrected estimate, unless that is explosive.
 
-    They carry the bias twice, the estimate's and their own. As there, a correction is
-    shrunk until it leaves the model stationary, and an explosive model gets none.
+    They carry the bias twice, the estimate's and their own.
     """
-    bias = np.broadcast_to(model.bias(replicates), replicates.shape)
-    corrected = replicates.copy()
     if model.largest_roots(model.params[None])[0] >= 1:
-        return corrected
-    pending = np.flatnonzero(model.root_bounds(replicates) < 1)
-    for share in np.linspace(1, 0.05, 20):
-        trial = replicates[pending] - 2 * share * bias[pending]
-        is_stationary = model.root_bounds(trial) < 1
-        corrected[pending[is_stationary]] = trial[is_stationary]
-        pending = pending[~is_stationary]
-        if not pending.size:
-            break
-    return corrected
+        return replicates
+    return less_bias(replicates, 2 * model.bias(replicates), model.root_bounds)
 
 
 def _responses(
@@ -159,7 +149,7 @@ def _shares(model: DynamicModel, periods: int, params: Array, covs: Array) -> Ar
 
 
 def _curves(
-    boot: Estimates,
+    boot: Parts,
     model: DynamicModel,
     function: Callable[[Array, Array], Array],
     orth: bool,
@@ -167,7 +157,7 @@ def _curves(
     limits: tuple[float, float] = (-np.inf, np.inf),
 ) -> PercentileCurves:
     """Evaluate a function of parameters and covariances, at the fit and replicates."""
-    replicates = DynamicReplicates.of(model, boot._distribution)
+    replicates = DynamicReplicates.of(model, boot.distribution)
     if orth:
         _check_covs_vary(boot, replicates)
         issue(check_orthogonal(model.innovations))
@@ -175,21 +165,19 @@ def _curves(
     estimate = function(model.params[None], model.innovation_cov[None])[0]
     curves = corrected = function(replicates.params, replicates.covs)
     if switch(bias_correct, "bias_correct"):
-        corrected = function(without_bias(model, replicates.params), replicates.covs)
-    return PercentileCurves(estimate, curves, corrected, boot._distribution, limits)
+        corrected = function(recentred(model, replicates.params), replicates.covs)
+    return PercentileCurves(estimate, curves, corrected, boot.distribution, limits)
 
 
-def _check_periods(
-    boot: Estimates, model: DynamicModel, periods: int, least: int
-) -> int:
+def _check_periods(boot: Parts, model: DynamicModel, periods: int, least: int) -> int:
     periods = count(periods, "periods", least)
-    size = boot.reps * (periods + 1) * len(model.series_names) ** 2
+    size = boot.record.reps * (periods + 1) * len(model.series_names) ** 2
     check_room(7 * size, f"periods={periods:,}", "Use fewer periods.")
     return periods
 
 
 def impulse_responses(
-    boot: Estimates,
+    boot: Parts,
     periods: int,
     orth: bool,
     cumulative: bool,
@@ -220,12 +208,12 @@ def impulse_responses(
         linear = cast(LinearDynamicModel, model)
         function = partial(_multipliers, linear, periods, lags[impulses[0]])
     curves = _curves(boot, model, function, orth, bias_correct)
-    if regressor is not None and boot._distribution.error_rule is not None:
+    if regressor is not None and boot.distribution.error_rule is not None:
         # Multipliers need no innovations, so they take the rule that coefficients do.
-        steps = 1e-6 * np.diag(boot._distribution.spread)
+        steps = 1e-6 * np.diag(boot.distribution.spread)
         rises = [function(model.params + s * steps, steps) for s in (1, -1)]
         slopes = (rises[0] - rises[1]) / (2 * np.diag(steps))[:, None, None, None]
-        curves = StretchedCurves(curves, slopes, boot._distribution)
+        curves = StretchedCurves(curves, slopes, boot.distribution)
     return ImpulseResponses(
         curves.cumulated() if cumulative else curves,
         names,
@@ -237,14 +225,14 @@ def impulse_responses(
 
 
 def variance_decomposition(
-    boot: Estimates, periods: int, bias_correct: bool
+    boot: Parts, periods: int, bias_correct: bool
 ) -> VarianceDecomposition:
     """Check the arguments of ``fevd``, and compute the shares of each replicate."""
     model = dynamic_model(boot, "fevd()", "VAR, SVAR and VECM")
     periods, names = _check_periods(boot, model, periods, 1), model.series_names
     if len(names) == 1:
         raise UnsupportedError(
-            f"This {boot._record.title} has one shock, which explains all of its "
+            f"This {boot.record.title} has one shock, which explains all of its "
             "variance. fevd() is for VAR, SVAR and VECM."
         )
     shares = partial(_shares, model, periods)
@@ -252,8 +240,8 @@ def variance_decomposition(
     return VarianceDecomposition(curves, names, names)
 
 
-def _check_covs_vary(boot: Estimates, replicates: DynamicReplicates) -> None:
-    is_wild = getattr(boot.method, "innovations", None) == "wild"
+def _check_covs_vary(boot: Parts, replicates: DynamicReplicates) -> None:
+    is_wild = getattr(boot.record.method, "innovations", None) == "wild"
     if is_wild or not replicates.has_covs:
         raise UnsupportedError(
             "Orthogonal responses depend on the innovations' covariance, whose "

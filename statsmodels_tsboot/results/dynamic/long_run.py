@@ -6,12 +6,12 @@ import numpy as np
 from statsmodels.tsa.ar_model import AutoReg
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError, warn
+from ...common.errors import Cautions, UnsupportedError, caution
 from ...common.labels import Labels
 from ...inference.distribution import Distribution
 from ...inference.quantities import Linear, Quantity
 from ...models.dynamic.distributed_lags import long_run_weights
-from ..estimates import Estimates
+from ..parts import Parts
 
 
 class _Ratios(Quantity):
@@ -28,36 +28,34 @@ class _Ratios(Quantity):
         return slopes / (self.offset - points @ self.lags)[:, None, None]
 
 
-def distributed_lag_model(boot: Estimates, what: str) -> Any:
+def distributed_lag_model(boot: Parts, what: str) -> Any:
     """Return the statsmodels model behind some results, if it has distributed lags."""
-    model = boot._live_fit(what).model
+    model = boot.live_fit(what).model
     if not isinstance(model, AutoReg):
         raise UnsupportedError(
             f"{what} works on ARDL, UECM and AutoReg; not on this "
-            f"{boot._record.title}. For other functions of the parameters, use "
+            f"{boot.record.title}. For other functions of the parameters, use "
             "transform()."
         )
     return model
 
 
-def long_run_effects(boot: Estimates) -> tuple[Distribution, Labels, tuple[str, ...]]:
-    """Return the distribution of the long-run coefficients, with labels and notes."""
+def long_run_effects(boot: Parts) -> tuple[Distribution, Labels, Cautions]:
+    """Return the long-run coefficients' distribution, labels and cautions."""
     model = distributed_lag_model(boot, "long_run_effects()")
     sums, lags, offset = long_run_weights(model)
     if not sums:
         raise ValueError("The model has no regressor, constant or trend to have one.")
-    notes = [
-        "Each is the sum of a term's coefficients, over one less that of the lags'."
-    ]
-    own, persistence = boot._distribution, boot._distribution.of(Linear(lags[None]))
+    cautions: Cautions = ()
+    own, persistence = boot.distribution, boot.distribution.of(Linear(lags[None]))
     # An estimate of a unit root is typically 1.6 standard errors below it.
     if offset - persistence.estimate[0] <= 2 * persistence.sd[0]:
-        notes.append(
+        cautions = caution(
+            "unit root",
             "The data do not show that the dependent variable returns to a long-run "
             "level: the coefficients of its lags sum to within two standard errors of "
             "one, or to more. The long-run effects may not exist, and their intervals "
-            "are unreliable. Test for a long-run relation with bounds_test()."
+            "are unreliable. Test for a long-run relation with bounds_test().",
         )
-        warn(notes[-1])
     ratios = _Ratios(np.array(list(sums.values())), lags, offset)
-    return own.of(ratios), Labels(tuple(sums), boot._labels.pandas), tuple(notes)
+    return own.of(ratios), Labels(tuple(sums), boot.labels.pandas), cautions

@@ -6,12 +6,11 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.errors import UnsupportedError, warn
-from ...engine.run import Run
 from ...estimators.dynamics import DynamicModel, dynamics_of
 from ...estimators.series_refits import INNOVATION_COV
 from ...inference.distribution import Distribution
 from ...models import adapt
-from ..estimates import Estimates
+from ..parts import Parts
 
 
 @dataclass(frozen=True)
@@ -55,16 +54,16 @@ class DynamicReplicates:
 
 
 def dynamic_model(
-    boot: Estimates,
+    boot: Parts,
     what: str,
     models: str = "AutoReg, ARDL, VAR, ARIMA, and SARIMAX with the usual state",
 ) -> DynamicModel:
     """Return the model behind some results, or say on which ``models`` they work."""
-    fit, source = boot._live_fit(what), boot._distribution.source
-    model = dynamics_of(source.plan.model if isinstance(source, Run) else adapt(fit))
+    fit = boot.live_fit(what)
+    model = dynamics_of(adapt(fit) if boot.run is None else boot.run.plan.model)
     if model is None:
         raise UnsupportedError(
-            f"{what} works on {models}; not on this {boot._record.title}. For other "
+            f"{what} works on {models}; not on this {boot.record.title}. For other "
             "functions of the parameters, use transform()."
         )
     return model

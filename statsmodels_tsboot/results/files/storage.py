@@ -6,7 +6,7 @@ cannot change the format. Keys may be added; none may be dropped or reinterprete
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from ...common.labels import Grid, Labels
 from ...inference.distribution import Distribution
 from ...inference.quantities import Identity
 from ...methods.base import Method
-from ..estimates import KINDS, Estimates
+from ..estimates import KINDS, Estimates, parts_of
 from ..record import Record
 from ..tables.remarks import late_notes
 from .archive import NewerFileError, as_data, read_archive, write_archive
@@ -38,12 +38,13 @@ def save(results: Estimates, path: str | os.PathLike[str]) -> None:
             f"{kind.__name__} cannot be saved: it defines no _state and _restore."
         )
     path = os.fspath(path)
-    late = late_notes(results._distribution, results._labels.names)
+    own = parts_of(results)
+    notes = own.record.notes + late_notes(own.distribution, own.labels.names)
     content = {
         "kind": kind._saved_as,
-        "record": _pack_record(results._replace(notes=late)._record),
-        "labels": pack_labels(results._labels),
-        "distribution": pack_distribution(results._distribution),
+        "record": _pack_record(replace(own.record, notes=notes)),
+        "labels": pack_labels(own.labels),
+        "distribution": pack_distribution(own.distribution),
         "fit": results._fit_statistics(),
         "state": results._state(),
     }

@@ -21,6 +21,7 @@ from ...inference.wald import Wald
 from ...methods.fmb.method import FMBPlan
 from ...methods.fmb.moments import SmoothedMoments, quadratic_forms
 from ..bootstrap_results import BootstrapResults
+from ..estimates import parts_of
 from ..hypotheses import WaldTestResults
 from ..record import Record
 from ..restrictions import parse_restrictions
@@ -115,10 +116,10 @@ class FMBResults(BootstrapResults, ConfidenceCurves):
         A monotone function of one parameter carries that parameter's interval over.
         Any other is linearised. See ``BootstrapResults.transform``.
         """
-        plain = super().transform(func, names)
-        assert isinstance(plain._distribution, Inversion)
-        plain._distribution.names = plain._labels.names
-        return FMBResults(plain._distribution, plain._labels, plain._record)
+        plain = parts_of(super().transform(func, names))
+        assert isinstance(plain.distribution, Inversion)
+        plain.distribution.names = plain.labels.names
+        return FMBResults(plain.distribution, plain.labels, plain.record)
 
     def get_margeff(self, *args: Any, **options: Any) -> Any:
         """Return marginal effects, as ``BootstrapResults.get_margeff`` does."""

@@ -13,10 +13,10 @@ from ...engine.settings import Settings
 from ...estimators.equations.base import equations_of
 from ...models.macro.vecm import VECMAdapter
 from ...nulls.breaks import NoBreak, RegressionBreak, ScoreBreak
-from ..estimates import Estimates
-from ..plots.breaks import draw_break
+from ..parts import Parts
+from ..plots.paths import draw_break
 from ..tables.columns import positions
-from .results import NullTestResults, live_run
+from .results import NullTestResults
 
 
 class BreakTestResults(NullTestResults):
@@ -67,12 +67,13 @@ class BreakTestResults(NullTestResults):
         return draw_break(self.statistics, self.critical_value(alpha), alpha, ax)
 
 
-def break_test(boot: Estimates, params: Any, trim: float) -> BreakTestResults:
+def break_test(boot: Parts, params: Any, trim: float) -> BreakTestResults:
     """Check the arguments of ``break_test``, and simulate."""
-    model, settings = live_run(boot, "break_test()")
-    if equations_of(model) is None:
+    estimator, settings = boot.live_model("break_test()")
+    model = equations_of(estimator)
+    if model is None:
         raise UnsupportedError(
-            f"break_test() needs a model with scores, which {boot._record.title} does "
+            f"break_test() needs a model with scores, which {boot.record.title} does "
             "not have. For a break in a mean, fit OLS on a constant."
         )
     if not is_number(trim) or not 0 < trim < 0.5:

@@ -22,8 +22,8 @@ from ...nulls.exclusion import (
     usual_case,
 )
 from ...numerics.nested_regressions import least_squares
-from ..estimates import Estimates
-from .results import NullTestResults, live_run
+from ..parts import Parts
+from .results import NullTestResults
 
 _REBUILT = "An ARDL's error-correction form is built from its data"
 
@@ -51,14 +51,14 @@ class CausalityTestResults(NullTestResults):
 
 
 def causality_test(
-    boot: Estimates, caused: Any, causing: Any, kind: str, signif: float
+    boot: Parts, caused: Any, causing: Any, kind: str, signif: float
 ) -> CausalityTestResults:
     """Check the arguments of ``test_causality``, and simulate."""
-    model, settings = live_run(boot, "test_causality()")
+    model, settings = boot.live_model("test_causality()")
     model = getattr(model, "reduced_form", model)
     if not isinstance(model, VARAdapter):
         raise UnsupportedError(
-            f"test_causality() works on VAR and SVAR; not on this {boot._record.title}"
+            f"test_causality() works on VAR and SVAR; not on this {boot.record.title}"
             ". Test the lags in question with wald_test()."
         )
     kind, signif = choose(kind, ("f", "wald"), "kind"), probability(signif, "signif")
@@ -88,11 +88,11 @@ def _series(given: Any, names: tuple[str, ...], what: str) -> Array:
 
 
 def bounds_test(
-    boot: Estimates, case: Any, cov_type: str, cov_kwds: Any
+    boot: Parts, case: Any, cov_type: str, cov_kwds: Any
 ) -> NullTestResults:
     """Check the arguments of ``bounds_test``, and simulate."""
-    settings = live_run(boot, "bounds_test()")[1]
-    model = _as_error_correction(getattr(boot._fit, "model", None), boot._record.title)
+    settings = boot.live_model("bounds_test()")[1]
+    model = _as_error_correction(getattr(boot.fit, "model", None), boot.record.title)
     case = usual_case(model) if case is None else case
     if not is_number(case) or case not in range(1, 6):
         raise ValueError(f"case must be 1, 2, 3, 4 or 5; got {case!r}.")

@@ -10,11 +10,11 @@ from ...inference.intervals import critical_value
 from ...models.macro.vecm import VECMAdapter
 from ...nulls.rank import NullRank, null_ranks
 from ...numerics.autoregression import largest_roots
-from ..estimates import Estimates
 from ..hypotheses import check_can_reject
+from ..parts import Parts
 from ..tables.pvalues import is_least
 from ..tables.summary import Summary
-from .results import NullTestResults, live_run
+from .results import NullTestResults
 
 # The fit of a null rank is explosive if a shock grows this much within the sample.
 _LARGEST_GROWTH = 10.0
@@ -78,12 +78,12 @@ class RankTestResults:
         return str(self.summary())
 
 
-def rank_test(boot: Estimates, method: str, signif: float) -> RankTestResults:
+def rank_test(boot: Parts, method: str, signif: float) -> RankTestResults:
     """Check the arguments of ``rank_test``, and simulate each null rank."""
-    model, settings = live_run(boot, "rank_test()")
+    model, settings = boot.live_model("rank_test()")
     if not isinstance(model, VECMAdapter):
         raise UnsupportedError(
-            f"rank_test() works on VECM; not on this {boot._record.title}. Fit a VECM "
+            f"rank_test() works on VECM; not on this {boot.record.title}. Fit a VECM "
             "to the levels, with any coint_rank."
         )
     method = choose(method, ("trace", "maxeig"), "method")

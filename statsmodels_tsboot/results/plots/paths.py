@@ -1,4 +1,4 @@
-"""The path of a coefficient over lags, horizons, quantiles or fits."""
+"""The path of a coefficient or a statistic over lags, dates, quantiles or fits."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,10 +12,10 @@ from ...common.errors import UnsupportedError
 from ...common.options import listing, switch
 from ...inference.quantities import Linear
 from ...inference.simultaneous import simultaneous_bounds
-from ..estimates import Estimates
+from ..estimates import Estimates, parts_of
 from ..tables.columns import Column, line_up, positions, read_columns
 from .bands import draw_bands, find_bands, part_of, read_alphas
-from .panels import add_legend, make_panels, plain_text, pyplot
+from .panels import BAND_COLOUR, add_legend, make_panels, plain_text, pyplot
 
 # How statsmodels and projections number the parameters of one series.
 _NUMBERED = {
@@ -102,7 +102,7 @@ def plot_path(
     def bounds(alpha: float, is_simultaneous: bool) -> Array:
         if not is_simultaneous:
             return _gather(read[alpha], cells, _BOUNDS)
-        own = results._distribution
+        own = parts_of(results).distribution
         path = own.of(Linear(np.eye(len(own.estimate))[chosen]))
         return simultaneous_bounds(path, alpha, results.interval, "two-sided").T
 
@@ -188,3 +188,23 @@ def _lay_axis(panel: Any, places: list[Any]) -> tuple[Array, bool]:
     panel.set_xticks(range(len(labels)), labels, **slant)
     panel.set_xlim(-0.5, len(labels) - 0.5)
     return np.arange(len(labels)), True
+
+
+def draw_break(statistics: pd.Series, critical: float, alpha: float, ax: Any) -> Any:
+    """Draw the Wald statistic by date, its maximum and the critical value."""
+    panels = make_panels(["Wald statistic of a break after each date"], ax, 1, (7, 2.8))
+    panel, index, values = panels[0], statistics.index, statistics.to_numpy()
+    places = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    if places.dtype.kind not in "iufM":  # text, or several levels
+        places = np.arange(len(index))
+        ticks = places[:: len(places) // 6 + 1]
+        panel.set_xticks(ticks, [plain_text(str(label)) for label in index[ticks]])
+    best = values.argmax()
+    date = str(index[best]).removesuffix(" 00:00:00")
+    entries = {
+        "Statistic": panel.plot(places, values, "k")[0],
+        f"Largest, at {date}": panel.plot(places[best], values[best], "ko")[0],
+        f"{100 * alpha:g}% critical value": panel.axhline(critical, color=BAND_COLOUR),
+    }
+    panel.set_ylim(bottom=0)
+    return add_legend(panels, ax, entries)

@@ -16,7 +16,7 @@ from ...fits.checks import check_kept_data
 from ...fits.regressors import by_name
 from ...inference.distribution import Distribution
 from ...inference.quantities import Smooth
-from ..estimates import Estimates
+from ..parts import Parts
 from ..record import Record
 from ..tables.columns import positions
 from .links import Response, agree, response_of
@@ -81,10 +81,10 @@ class _Effects:
 
 
 def marginal_effects(
-    boot: Estimates, at: str, method: str, atexog: Any, dummy: bool, count: bool
+    boot: Parts, at: str, method: str, atexog: Any, dummy: bool, count: bool
 ) -> tuple[Distribution, Labels, Record]:
     """Return the parts of results for the marginal effects that statsmodels defines."""
-    fit, own, record = boot._live_fit("get_margeff"), boot._distribution, boot._record
+    fit, own, record = boot.live_fit("get_margeff"), boot.distribution, boot.record
     check_kept_data(fit, "get_margeff()")
     model, response = fit.model, _checked_response(fit, own.estimate)
     at, method = choose(at, _PLACES, "at"), choose(method, _METHODS, "method")
@@ -129,7 +129,7 @@ def marginal_effects(
     return (
         # Not own.of(): FMB's would carry curves over, which these results cannot save.
         Distribution(own.params, own.source, Smooth(effects, 1e-6 * own.spread)),
-        _labels(model, [names[k] for k in columns], boot._labels.pandas),
+        _labels(model, [names[k] for k in columns], boot.labels.pandas),
         replace(record, title=f"{record.title} {method}", notes=(note, *record.notes)),
     )
 

@@ -12,7 +12,7 @@ from scipy import stats
 from ...common.arrays import Array
 from ...common.options import listing, probability, suggestion, switch
 from ...fits.reading import read_labels
-from ..estimates import Estimates
+from ..estimates import Estimates, parts_of
 from ..fit_attributes import labelled
 from .pvalues import at_floor
 from .ratios import ancillary, exponentiated, ratio_name
@@ -139,15 +139,16 @@ def _grid_keys(rows: Sequence[Hashable], width: int, order: str) -> list[Hashabl
 
 
 def _from_bootstrap(boot: Any, name: str | None, alpha: float) -> Column:
-    record, labels, grid = boot._record, boot._labels, boot._labels.grid
+    own = parts_of(boot)
+    record, labels, grid = own.record, own.labels, own.labels.grid
     keys = _keys(labels.names)
     if grid is not None:
         keys = _grid_keys(grid.rows, len(grid.columns), grid.order)
     table = boot.summary_frame(alpha).set_axis(list(labels.names))
     facts = record.title, record.response, record.method.name
     pvalues = table["pvalue"].to_numpy()
-    marks = at_floor(pvalues, boot._distribution, record.interval, "two-sided")
-    is_scaled = boot._distribution.error_rule is not None
+    marks = at_floor(pvalues, own.distribution, record.interval, "two-sided")
+    is_scaled = own.distribution.error_rule is not None
     wording = bootstrap_wording(record, boot.n_failed, is_scaled)
     return Column(name, boot, keys, table, *facts, wording, marks)
 

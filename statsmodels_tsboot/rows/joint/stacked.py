@@ -9,8 +9,8 @@ from scipy import linalg
 from ...common.arrays import Array
 from ...common.errors import Cautions, caution, listed
 from ...common.labels import Labels
-from ...estimators.base import Absorbed, FitInfo, Refit, Refitter, by_member
-from ...estimators.equations.base import Equations, Wrapper
+from ...estimators.base import Absorbed, FitInfo, Refit, ScoreRefitter, by_member
+from ...estimators.equations.base import Equations, Wrapper, quick_refit
 from ...estimators.equations.refits import LinearRefitter, NewtonRefitter
 from ...estimators.equations.residuals import ResidualForm
 from ...estimators.weighting import Weighting
@@ -177,20 +177,24 @@ class Stacked(Wrapper):
         if len(set(own)) == 1:
             return own[0]
         curved = (m.model for m in self._members if not m.model.is_linear)
-        is_steady = all(model.quick_refit(weighting) != "linear" for model in curved)
+        is_steady = all(quick_refit(model, weighting) != "linear" for model in curved)
         return "one-step" if is_steady and "linear" not in own else "linear"
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         if refit == "linear" or (
             weighting.wild and (self.is_linear or refit != "full")
         ):
             return LinearRefitter(self, weighting)
+        count = refit if isinstance(refit, int) else None if refit == "full" else 1
+        refitter = NewtonRefitter(self, weighting, count)
         for member in self._members:
             if not (member.model.is_linear or member.model.has_j_test):
                 # It refuses, or warns of, what it cannot do.
-                member.model.refitter(self._seen_by(member, weighting), refit)
-        count = {"full": None, "one-step": 1}.get(refit, refit)  # type: ignore[arg-type]
-        return NewtonRefitter(self, weighting, count)  # type: ignore[arg-type]
+                own = member.model.refitter(self._seen_by(member, weighting), refit)
+                refitter.cautions = tuple(
+                    dict.fromkeys(refitter.cautions + own.cautions)
+                )
+        return refitter
 
 
 def _describe(

@@ -12,8 +12,8 @@ from ...common.batch import Batch
 from ...common.errors import Cautions
 from ...common.streams import Streams
 from ...diagnostics.persistence import DIFFERENCE, check_scores
-from ...estimators.base import Refit, Refitter, WrappedRefitter
-from ...estimators.equations.base import Equations, Wrapper
+from ...estimators.base import Refit, ScoreRefitter, WrappedRefitter
+from ...estimators.equations.base import Equations, Wrapper, quick_refit
 from ...estimators.equations.residuals import ResidualForm
 from ...estimators.equations.single_index import IndexModel
 from ...estimators.weighting import Draw, Weighting
@@ -162,9 +162,9 @@ class Periods(Wrapper):
 
     def default_refit(self, weighting: Weighting) -> Refit:
         refit = self.rows.default_refit(OnRows(weighting, self.periods))
-        return refit if refit in ("full", "linear") else self.quick_refit(weighting)
+        return refit if refit in ("full", "linear") else quick_refit(self, weighting)
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         if not self.has_j_test and (self.is_linear or refit in ("linear", "one-step")):
             return super().refitter(weighting, refit)
         # The rows' own refit knows their weight matrices, and what they cannot do.
@@ -215,7 +215,7 @@ class _RowDraw(Draw):
 
 
 class _PeriodRefitter(WrappedRefitter):
-    def __init__(self, inner: Refitter, on_rows: OnRows) -> None:
+    def __init__(self, inner: ScoreRefitter, on_rows: OnRows) -> None:
         super().__init__(inner)
         self._on_rows = on_rows
 

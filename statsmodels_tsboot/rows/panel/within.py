@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...common.arrays import Array
-from ...estimators.base import Refit, Refitter
+from ...estimators.base import Refit, ScoreRefitter
 from ...estimators.equations.refits import NewtonRefitter
 from ...estimators.equations.single_index import IndexModel
 from ...estimators.weighting import Weighting
@@ -64,7 +64,7 @@ class Within(Panel):
         is_safe = not weighting.signed or self._cells == self.rows.nobs
         return "full" if is_quick and is_safe else "one-step"
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         if weighting.wild or refit in ("linear", "one-step", 1):
             return super().refitter(weighting, refit)
         return NewtonRefitter(self, weighting, None)

@@ -81,7 +81,7 @@ def _spread(column: Array) -> float:
     return float(min(column.std(), quartiles or np.inf))
 
 
-class _RegeneratedSeries(CurveSampler):
+class _RegeneratedMeans(CurveSampler):
     """New series from the pilot, driven by its standardized residuals."""
 
     def __init__(self, model: ConditionalMoments, column: int, pilot: float) -> None:
@@ -99,7 +99,7 @@ class _RegeneratedSeries(CurveSampler):
         return np.append(self.process.mean(points), self.process.sd(points) ** 2)
 
 
-class _Wild(_RegeneratedSeries):
+class _Wild(_RegeneratedMeans):
     """The observed lags, with the residuals of both moments times multipliers."""
 
     def __init__(
@@ -177,7 +177,7 @@ class CurveNPAR(Method):
         pilot, law = method.pilot_bandwidth, method.weights
         assert pilot is not None
         samplers = [
-            _RegeneratedSeries(model, j, pilot)
+            _RegeneratedMeans(model, j, pilot)
             if law is None
             else _Wild(model, j, pilot, law)
             for j in range(len(model.columns))

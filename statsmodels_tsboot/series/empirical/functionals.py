@@ -129,8 +129,6 @@ def expected_masses(weighting: Weighting) -> Array:
 
 
 class _MassRefitter(Refitter):
-    can_studentize = False
-
     def __init__(self, model: Functional, weighting: Weighting) -> None:
         self.model, self.weighting = model, weighting
         self.cost = model.cost()
@@ -142,12 +140,6 @@ class _MassRefitter(Refitter):
         if self.weighting.mean_weights() is None:
             return self.model.params
         return self.model.evaluate(expected_masses(self.weighting)[None])[0]
-
-    def covariance(self) -> Array:
-        raise NotImplementedError("a functional has no standard error of its own")
-
-    def recentre(self) -> None:
-        raise NotImplementedError("a functional has no scores to recentre")
 
 
 class _Marginals(Functional):

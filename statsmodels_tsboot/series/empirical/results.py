@@ -1,20 +1,14 @@
 """What a test of a distribution returns."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from ...common.options import probability
-from ...inference.intervals import critical_value
 from ...methods.base import Method
-from ...results.hypotheses import check_can_reject
+from ...results.hypotheses import SimulatedTest
 
 
 @dataclass(frozen=True, eq=False)
-class DistributionTestResults:
+class DistributionTestResults(SimulatedTest):
     """A test statistic with its bootstrap p-value; it unpacks as those two.
 
     For a table of series, each number is an array or a Series, with one a column.
@@ -42,18 +36,3 @@ class DistributionTestResults:
     reps: int
     seed: int
     null_distribution: Any = field(repr=False)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.statistic, self.pvalue))
-
-    def __getitem__(self, position: int) -> Any:
-        return (self.statistic, self.pvalue)[position]
-
-    def critical_value(self, alpha: float = 0.05) -> Any:
-        """Return the value above which a statistic has a p-value of at most alpha."""
-        null = self.null_distribution
-        values = critical_value(np.asarray(null), probability(alpha))
-        check_can_reject(len(null), alpha)
-        if isinstance(null, pd.DataFrame):
-            return pd.Series(values, null.columns)
-        return values if values.ndim else float(values)

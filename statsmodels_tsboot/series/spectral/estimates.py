@@ -8,11 +8,12 @@ import numpy as np
 from scipy import stats
 
 from ...common.arrays import Array
-from ...common.errors import warn
+from ...common.errors import caution
 from ...common.options import switch
 from ...engine.settings import Settings
 from ...methods.base import Method
 from ...results.bootstrap_results import BootstrapResults
+from ...results.estimates import parts_of, with_cautions
 from ..columnwise import own_method
 from ..curves import Curve, CurveResults
 from ..running import run_statistic
@@ -167,7 +168,7 @@ def _flag_kurtosis(results: BootstrapResults, sample: Sample) -> BootstrapResult
 
     What they share is the error in the series' variance, which kurtosis drives.
     """
-    own = results._distribution
+    own = parts_of(results).distribution
     counted = (
         np.median((own.sd / own.estimate).reshape(len(sample.columns), -1), 1) ** 2
     )
@@ -178,8 +179,7 @@ def _flag_kurtosis(results: BootstrapResults, sample: Sample) -> BootstrapResult
         "kurtosis, leaves out over half of the variance, so the bands are too narrow. "
         "Use 'aapb'."
     )
-    warn(message)
-    return results._replace(notes=(message,))
+    return with_cautions(results, caution("method", message))
 
 
 def spectral_ratio(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...common.arrays import Array, standardize
 from ...common.batch import Batch
-from ...common.errors import Cautions, UnsupportedError, warn
+from ...common.errors import Cautions, UnsupportedError, caution
 from ...common.options import count, listing, switch
 from ...diagnostics.persistence import check_data
 from ...engine.settings import Settings
@@ -75,10 +75,9 @@ class Statistic(Estimator):
         size = WindowSize(self.function, self.rows, weighting.length)
         doubt = size.doubt(self.params, self.origin.labels.names, weighting.bandwidth)
         self.notes = () if (size.factors == 1).all() else (_SCALED,)
-        if doubt is not None:
-            warn(doubt)
-            self.notes += (doubt,)
-        return _RowRefitter(self, size.factors)
+        refitter = _RowRefitter(self, size.factors)
+        refitter.cautions = () if doubt is None else caution("method", doubt)
+        return refitter
 
     def fingerprint(self) -> Array:
         return self.function.fingerprint(self.rows)
@@ -94,8 +93,6 @@ class Statistic(Estimator):
 
 
 class _RowRefitter(Refitter):
-    can_studentize = False
-
     def __init__(self, model: Statistic, factors: Array | float = 1.0) -> None:
         self.model, self.cost = model, model.rows.size + 3 * model.nobs
         self._factors = factors
@@ -106,12 +103,6 @@ class _RowRefitter(Refitter):
 
     def centre(self) -> Array:
         return self.model.params
-
-    def covariance(self) -> Array:
-        raise NotImplementedError("a statistic has no standard error of its own")
-
-    def recentre(self) -> None:
-        raise NotImplementedError("a statistic has no scores to recentre")
 
 
 def bootstrap_statistic(

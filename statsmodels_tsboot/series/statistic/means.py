@@ -7,7 +7,7 @@ from ...common.batch import Batch
 from ...common.streams import Streams
 from ...estimators.base import Refit, SeriesRefits
 from ...estimators.equations.residuals import ResidualForm
-from ...estimators.series_refits import Meat, SeriesRefitter
+from ...estimators.series_refits import Meat, SandwichRefitter, SeriesRefitter
 from ...methods import check_supported
 from ...methods.base import Method, Plan
 from ...methods.blocks.standard import FixedBlocks
@@ -109,9 +109,7 @@ def _time_means(paths: Array) -> Array:
     return paths.mean(axis=1)
 
 
-class _MeanRefitter(StatisticRefitter):
-    can_studentize = True
-
+class _MeanRefitter(StatisticRefitter, SandwichRefitter):
     def estimate(self, paths: Array, meat: Meat | None) -> Batch:
         means = self.compute(paths)
         if meat is None:

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.silence import silenced
-from ...estimators.base import Estimator, FitInfo, Refit, Refitter, WrappedRefitter
+from ...estimators.base import Estimator, FitInfo, Refit, ScoreRefitter, WrappedRefitter
 from ...estimators.weighting import Draw, Weighting
 from ..ratios import Ratios
 from .functions_of_means import OfMeans
@@ -34,7 +34,7 @@ class SmoothStatistic(Ratios):
     def needs_resampled_rows(self) -> bool:
         return True
 
-    def refitter(self, weighting: Weighting, refit: Refit) -> Refitter:
+    def refitter(self, weighting: Weighting, refit: Refit) -> ScoreRefitter:
         inner = super().refitter(weighting, refit)
         return inner if refit == "linear" else _ExactValues(inner, self)
 
@@ -43,7 +43,7 @@ class SmoothStatistic(Ratios):
 
 
 class _ExactValues(WrappedRefitter):
-    def __init__(self, inner: Refitter, model: SmoothStatistic) -> None:
+    def __init__(self, inner: ScoreRefitter, model: SmoothStatistic) -> None:
         super().__init__(inner)
         self.model, self.cost = model, model.rows.size + 3 * model.nobs
 

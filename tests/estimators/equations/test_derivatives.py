@@ -62,8 +62,8 @@ SYSTEMS = {name: single(name) for name in SMOOTH} | {
 
 def information_by_row(model, step):
     shifts = 1e-4 * model.typical_error() * np.eye(len(step))
-    falls = model.scores_at(step - shifts) - model.scores_at(step + shifts)
-    return np.moveaxis(falls, 0, 2) / (2 * shifts[0, 0])
+    minus_derivatives = model.scores_at(step - shifts) - model.scores_at(step + shifts)
+    return np.moveaxis(minus_derivatives, 0, 2) / (2 * shifts[0, 0])
 
 
 @pytest.mark.parametrize("name", SYSTEMS)

@@ -58,9 +58,11 @@ def test_a_poisson_likelihood_has_pearsons_residuals(is_recovered):
     model, mean = adapt(fit), fit.predict()
     (form,) = model.residual_forms()
     if is_recovered:
-        falls = np.einsum("t,tj,tk->tjk", mean, exog, exog)
+        minus_derivatives = np.einsum("t,tj,tk->tjk", mean, exog, exog)
         values = fit.model.score_obs(fit.params)
-        (form,) = recovery.recovered_forms(values, falls, model.basis, model.basis)
+        (form,) = recovery.recovered_forms(
+            values, minus_derivatives, model.basis, model.basis
+        )
         assert_allclose(form.exog, exog, atol=1e-9)
     assert_regression(form, exog * mean[:, None] ** 0.5, fit.resid / mean**0.5, 1e-8)
     assert_allclose(scores_of([form], 600), model.scores, atol=1e-9)
@@ -71,12 +73,12 @@ def test_each_equation_of_a_system_gets_its_own_regressors():
     errors[0, 5] = 0.0
     designs = X[:, :2], X[:, ::2], X[:, :1]
     values = np.hstack([x * e[:, None] for x, e in zip(designs, errors, strict=True)])
-    falls = np.zeros((NOBS, 5, 5))
+    minus_derivatives = np.zeros((NOBS, 5, 5))
     for start, x in zip((0, 2, 4), designs, strict=True):
         own = slice(start, start + x.shape[1])
-        falls[:, own, own] = x[:, :, None] * x[:, None]
-    basis = np.linalg.inv(np.linalg.cholesky(falls.sum(axis=0))).T
-    forms = recovery.recovered_forms(values, falls, basis, basis)
+        minus_derivatives[:, own, own] = x[:, :, None] * x[:, None]
+    basis = np.linalg.inv(np.linalg.cholesky(minus_derivatives.sum(axis=0))).T
+    forms = recovery.recovered_forms(values, minus_derivatives, basis, basis)
     for form, exog, own in zip(forms, designs, errors, strict=True):
         assert_allclose(form.exog, exog)
         assert_allclose(form.residuals, own)
@@ -86,10 +88,10 @@ def test_each_equation_of_a_system_gets_its_own_regressors():
 @pytest.mark.parametrize(("ratio", "count"), [(1.09, 2), (1.11, 1)])
 def test_ratios_are_regressors_only_if_shaped_like_the_information(ratio, count):
     exog = np.linalg.qr(X[:, :2])[0] * [3, 3 * ratio]
-    falls = np.random.default_rng(0).normal(size=(NOBS, 2, 2))
-    falls[:, 0, 0] = 1.0
+    minus_derivatives = np.random.default_rng(0).normal(size=(NOBS, 2, 2))
+    minus_derivatives[:, 0, 0] = 1.0
     values, identity = exog * OLS.resid[:, None], np.eye(2)
-    (form,) = recovery.recovered_forms(values, falls, identity, identity)
+    (form,) = recovery.recovered_forms(values, minus_derivatives, identity, identity)
     assert form.design.shape[1] == count
 
 
@@ -208,13 +210,13 @@ def test_a_linearised_panel_weights_whole_periods():
 def test_regressors_and_instruments_are_read_off_the_derivatives(is_declared):
     y, x, z = iv_data()
     z = z * [1e-6, 1, 1e6, 1]
-    falls, declared = x.T[:, :, None] * z, z if is_declared else None
-    regressors, instruments = recovery.read_first_stage(falls, declared)
+    minus_derivatives, declared = x.T[:, :, None] * z, z if is_declared else None
+    regressors, instruments = recovery.read_first_stage(minus_derivatives, declared)
     assert_allclose(regressors, x)
     assert_allclose(instruments, z)
     assert_allclose(recovery.common_factor(z * y[:, None], z), y)
-    falls[1, :, 1] *= 1.001  # one condition has another error
-    assert recovery.read_first_stage(falls, declared) is None
+    minus_derivatives[1, :, 1] *= 1.001  # one condition has another error
+    assert recovery.read_first_stage(minus_derivatives, declared) is None
 
 
 def test_nonlinear_instrumented_errors_have_their_derivatives_as_regressors():

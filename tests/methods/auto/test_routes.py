@@ -13,7 +13,6 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from statsmodels.sandbox.regression import gmm
-from tests.models.equations.test_derivatives import SYSTEMS
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.estimators.equations import numeric_scores
@@ -21,6 +20,7 @@ from statsmodels_tsboot.estimators.equations.base import Wrapper
 from statsmodels_tsboot.estimators.equations.residuals import completed
 from statsmodels_tsboot.estimators.findings import all_cautions
 from statsmodels_tsboot.models import adapt, adapt_jointly
+from tests.estimators.equations.test_derivatives import SYSTEMS
 from tests.support import macro
 
 linearmodels = pytest.importorskip("linearmodels")

@@ -10,8 +10,8 @@ from scipy import signal
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.common.streams import Streams
+from statsmodels_tsboot.diagnostics.regressors import is_deterministic
 from statsmodels_tsboot.methods.auto import slow_component
-from statsmodels_tsboot.methods.auto.design import is_deterministic
 from statsmodels_tsboot.methods.auto.sieve import SievePlan
 from statsmodels_tsboot.methods.auto.studentizer import BlockStudentizer
 from statsmodels_tsboot.models import adapt
@@ -82,7 +82,7 @@ def test_the_sieve_is_ols_on_its_own_draws(has_lag):
 
 def test_stationary_regressors_get_blocks_and_the_wider_interval():
     fit = ols_fit()
-    boot = fit.bootstrap(rng=0)
+    boot = fit.bootstrap(order=1, rng=0)  # a high order can outlast half a block
     blocks = fit.bootstrap("cbb", block_length=boot.method.block_length, rng=0)
     np.testing.assert_array_equal(boot.replicates, blocks.replicates)
     radii = []

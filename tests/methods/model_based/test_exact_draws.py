@@ -89,11 +89,11 @@ def test_the_bias_is_a_mean_over_calibration_paths(entries, reps, monkeypatch):
     process = processes.SieveProcess.fit(X, 1, "ols")
     paths = process.paths(Streams(processes.CALIBRATION_SEED, 0, reps, 60), 60)[..., 0]
     slopes = [np.polyfit(path[:-1], path[1:], 1)[0] for path in paths]
-    assert_allclose(process.bias("ols"), np.mean(slopes) - process.fitted.coefs)
+    assert_allclose(process.mean_estimate("ols"), np.mean(slopes))
 
 
 def test_a_corrected_root_stops_one_over_the_length_short_of_one(monkeypatch):
-    monkeypatch.setattr(processes.SieveProcess, "bias", lambda *_: -1.0)
+    monkeypatch.setattr(processes.SieveProcess, "mean_estimate", lambda *_: -1.0)
     root = processes.SieveProcess.fit(X, 1, "ols", True).fitted.root
     assert root == pytest.approx(59 / 60)
 

@@ -8,7 +8,7 @@ from scipy import signal, stats
 from statsmodels.tsa.api import ARIMA, AutoReg
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.methods.auto.dynamic import whiteness_pvalue
+from statsmodels_tsboot.diagnostics.persistence import whiteness_pvalue
 from tests.support import ar1, assert_cov_close
 
 

@@ -11,8 +11,7 @@ import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.models.regression import glsar
 from statsmodels_tsboot.models.regression.least_squares import from_regression
-from statsmodels_tsboot.models.regression.psi import Psi
-from statsmodels_tsboot.models.regression.robust import huber_scale, weighted_mad
+from statsmodels_tsboot.models.regression.robust import Psi, huber_scale, weighted_mad
 from tests.models.zoo import NOBS, W, X, Y
 from tests.support import ar1
 

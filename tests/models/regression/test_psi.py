@@ -8,7 +8,7 @@ from scipy import linalg, stats
 from statsmodels.robust import norms
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.models.regression.psi import Psi
+from statsmodels_tsboot.models.regression.robust import Psi
 from tests.support import assert_cov_close, regression_data
 
 RATIOS = np.linspace(-9, 9, 200).reshape(2, -1)

@@ -12,7 +12,7 @@ from statsmodels.tsa.vector_ar.vecm import VECM
 from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.numerics.reduced_rank import ErrorCorrection
 from statsmodels_tsboot.results.dynamic import long_run
-from statsmodels_tsboot.results.dynamic.impulse_responses import without_bias
+from statsmodels_tsboot.results.dynamic.impulse_responses import recentred
 from statsmodels_tsboot.results.dynamic.replicates import DynamicReplicates
 from statsmodels_tsboot.results.null_tests import rank
 from tests.support import ar1, draw_of
@@ -33,9 +33,9 @@ def test_twice_the_bias_is_removed_in_twentieths_that_stay_stationary():
     model.largest_roots = model.root_bounds = lambda p: np.abs(p[:, 0])
     replicates = np.array([[0.5], [0.855], [0.985], [0.995], [-1.1]])
     expected = [0.7, 0.995, 0.995, 0.995, -1.1]
-    assert_allclose(without_bias(model, replicates)[:, 0], expected)
+    assert_allclose(recentred(model, replicates)[:, 0], expected)
     model.params = np.array([1.0])
-    assert_allclose(without_bias(model, replicates), replicates)
+    assert_allclose(recentred(model, replicates), replicates)
 
 
 def test_blocks_reweight_the_innovations_squares():

@@ -6,14 +6,14 @@ from ....common.arrays import Array
 from ....common.batch import Batch
 from ....estimators.base import Refit
 from ....estimators.equations.rank import orthonormal_basis
-from ....estimators.series_refits import INNOVATION_COV, Meat, SeriesRefitter
+from ....estimators.series_refits import INNOVATION_COV, Meat, SandwichRefitter
 from ....numerics.bfgs import maximise, nudges
 from ....numerics.linalg import gram, invert_definite, matvec, sandwich
 from .likelihood import Innovations
 from .scores import ArimaScores
 
 
-class _ArmaRefitter(SeriesRefitter):
+class _ArmaRefitter(SandwichRefitter):
     """Refits on series, a column each. The variance is mostly concentrated out."""
 
     def __init__(self, model: ArimaScores, refit: Refit | None) -> None:
@@ -38,8 +38,12 @@ class _ArmaRefitter(SeriesRefitter):
         errors, logs = self._arma.around(params, moves, endog)
         errors /= np.sqrt(self._model.variance)
         base = errors[:, :1]
-        falls = base - errors[:, 1:] - base * (logs[:, 1:] - logs[:, :1]) / 2
-        return base[:, 0].T, falls.transpose(2, 0, 1) / self._arma.difference
+        minus_derivatives = (
+            base - errors[:, 1:] - base * (logs[:, 1:] - logs[:, :1]) / 2
+        )
+        return base[:, 0].T, minus_derivatives.transpose(
+            2, 0, 1
+        ) / self._arma.difference
 
     def _is_start_felt(self) -> bool:
         """Tell whether a diffuse start keeps the variance from concentrating out."""

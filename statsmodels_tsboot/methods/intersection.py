@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.batch import Batch, Pivot, variances
-from ...common.streams import Streams
-from ..base import Method, Plan
+from ..common.arrays import Array
+from ..common.batch import Batch, Pivot, variances
+from ..common.streams import Streams
+from .base import Method, Plan
 
 _SECOND, _SECOND_COV = "second replicates", "second covariances"
 
@@ -20,7 +20,7 @@ class IntersectionPlan(Plan):
     ----------
     nominal : ndarray, optional
         The estimate's covariance if rows were alike and independent. With the number
-        of blocks, it steadies joint tests: see ``Pivot``.
+        of blocks, it sets how far joint tests shrink: see ``Pivot``.
     """
 
     scales_errors = True
@@ -41,6 +41,9 @@ class IntersectionPlan(Plan):
         self.borrows_errors = first.borrows_errors or (second or first).borrows_errors
         self.uses_residuals = first.uses_residuals or (second or first).uses_residuals
         self.notes = (*notes, *first.notes)
+        self.cautions = tuple(
+            dict.fromkeys(first.cautions + (second or first).cautions)
+        )
 
     def cost(self, studentize: bool) -> int:
         plans = [self.first, self.second] if studentize else [self.first]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...common.arrays import Array
+from ..common.arrays import Array
+from ..numerics.linalg import orthonormal
 
 # Far above rounding and numerical derivatives, and far below any series' own noise.
 _TOLERANCE = 1e-4
@@ -44,17 +45,6 @@ class RegressorKinds:
         blocks = blocks.reshape(-1, length, fixed.shape[1])
         squares = (blocks @ blocks.swapaxes(1, 2) @ blocks).reshape(-1, fixed.shape[1])
         return float(np.linalg.eigvalsh(fixed.T @ squares[: len(fixed)])[-1])
-
-
-def orthonormal(columns: Array, size: float | None = None) -> Array:
-    """Return a basis of the columns' span, less what is tiny beside ``size``."""
-    if size is None:
-        norms = np.linalg.norm(columns, axis=0)
-        columns, size = columns[:, norms > 0] / norms[norms > 0], 1.0
-    if not columns.size:
-        return columns
-    basis, values, _ = np.linalg.svd(columns, full_matrices=False)
-    return basis[:, values > 1e-7 * size]
 
 
 def is_deterministic(column: Array) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Array
-from ...estimators.equations.residuals import ResidualForm
 from ...numerics.linalg import gram
+from .residuals import ResidualForm
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,65 @@
+"""What results are made of, which is all that the functions behind them receive."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..common.errors import UnsupportedError
+from ..common.labels import Labels
+from ..engine.run import Run
+from ..engine.settings import Settings
+from ..estimators.base import Estimator
+from ..inference.distribution import Distribution
+from ..inference.quantities import Identity
+from .record import Record
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A bootstrap distribution with its labels, its record and any fit behind it."""
+
+    distribution: Distribution
+    labels: Labels
+    record: Record
+    fit: Any = None
+
+    @property
+    def run(self) -> Run | None:
+        """The run that made the replicates; None if they were loaded from a file."""
+        source = self.distribution.source
+        return source if isinstance(source, Run) else None
+
+    @property
+    def n_failed(self) -> int:
+        """The number of replicates without an estimate."""
+        return int((~self.distribution.kept).sum())
+
+    def live_fit(self, what: str) -> Any:
+        """Return the fit, or explain that ``what`` cannot do without it."""
+        if self.fit is None:
+            raise UnsupportedError(
+                f"{what} needs the fitted model, which results do not have when they "
+                "are loaded, transformed, joint or made from a plain series. Call it "
+                "on the results of fit.bootstrap()."
+            )
+        if self.run is not None and self.run.plan.model.origin.absorbed:
+            raise UnsupportedError(
+                f"{what} needs replicates of every parameter, and this panel's dummies "
+                "were partialled out. Use transform() on the other parameters."
+            )
+        return self.fit
+
+    def live_model(self, what: str) -> tuple[Estimator, Settings]:
+        """Return the run's estimator and settings, or say why there are none."""
+        if self.run is not None:
+            model = self.run.plan.model
+            absorbed = model.origin.absorbed
+            if isinstance(self.distribution.quantity, Identity) or (
+                absorbed and self.labels is absorbed.labels
+            ):
+                model.restore()
+                return model, self.run.settings
+        raise UnsupportedError(
+            f"{what} draws new series from the model's data, which results do not have "
+            "when they are loaded or transformed. Call it on the results of "
+            "fit.bootstrap()."
+        )
