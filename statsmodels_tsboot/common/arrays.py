@@ -77,3 +77,12 @@ def standardize(columns: Array) -> Array:
     spread = np.sqrt(np.einsum("tc,tc->c", centred, centred) / len(centred))
     centred /= np.where(spread > 0, spread, 1.0)
     return centred
+
+
+def declared_columns(values: Any) -> Array | None:
+    """Return a copy of a model's attribute as rows by columns, if it is numbers."""
+    array = np.asarray(values)
+    if array.ndim not in (1, 2) or array.dtype.kind not in "biuf" or not array.size:
+        return None
+    array = array.astype(float).reshape(len(array), -1)
+    return array if np.isfinite(array).all() and array.any(axis=0).all() else None

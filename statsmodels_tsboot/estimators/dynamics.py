@@ -43,11 +43,13 @@ class DynamicModel(Estimator):
         Their covariance.
     has_quick_paths : bool
         Whether a thousand refits on generated series take seconds.
+    is_regression : bool
+        Whether its equations are linear, so that a refit knows no more than they do.
     is_structural : bool
         Whether the parameters identify the shocks, so that responses are to those.
     """
 
-    has_quick_paths = True
+    has_quick_paths = is_regression = True
     is_structural = False
     series_names: tuple[str, ...]
     innovations: Array

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from ..common.arrays import Array
+from ..common.arrays import Array, standardize
 from ..common.errors import Cautions, caution, listed
 from ..numerics.linalg import gram
 from .base import FitInfo
@@ -15,6 +15,9 @@ _LONGEST_EVENT, _EVENT_SHARE = 10, 0.85
 _MOST_WINDOWS = 500
 # Without residuals a parameter is doubted if a fifth of the sample holds this share.
 _TENTHS, _UNSEEN_SHARE = 10, 0.7
+# So is one whose information and scores have these first autocorrelations, as they do
+# when a regressor has 0.7 and the errors 0.4.
+_SLOW_REGRESSOR, _SLOW_SCORES = 0.5, 0.3
 
 
 def check_few_rows(model: EquationSystem, forms: tuple[ResidualForm, ...]) -> Cautions:
@@ -61,7 +64,7 @@ def _event_steps(form: ResidualForm, nobs: int) -> tuple[Array, bool]:
 def check_unseen_rows(
     model: EquationSystem, forms: tuple[ResidualForm, ...]
 ) -> Cautions:
-    """Name the parameters that rest on few rows, and have no residuals to mend that."""
+    """Name the parameters whose scores the fit has shrunk, and no residuals mend."""
     basis = model.basis
     # A linear model without residuals is a statistic of the data, which fits no rows.
     if model.is_linear or sum(len(form.loadings) for form in forms) >= basis.shape[1]:
@@ -79,23 +82,32 @@ def check_unseen_rows(
     tenths = np.unique(np.arange(_TENTHS) * model.nobs // _TENTHS)
     sums = np.abs(np.add.reduceat(shares, tenths))
     is_few = (sums[1:] + sums[:-1]).max(axis=0) > _UNSEEN_SHARE * sums.sum(axis=0)
+    names, influence = np.array(model.origin.labels.names)[unseen], influence[:, unseen]
     # A variance's information is its own score again, which marks a turbulent time.
-    names = [
-        model.origin.labels.names[j]
-        for j, share in zip(unseen[is_few], shares.T[is_few], strict=True)
-        if np.corrcoef(share, influence[:, j])[0, 1] ** 2 < 0.5
-    ]
-    if not names:
-        return ()
-    return caution(
-        "unseen rows",
-        f"The estimate of {listed(names)} rests on under a fifth of the rows, and the "
-        "fit has taken much of their scores. This model has no residuals from which "
-        "to restore them, so the standard error can be far too small under any "
-        "method. The others are not affected. Write the model as a regression, if you "
-        "can.",
-        names,
-    )
+    is_coefficient = _correlations(shares, influence) ** 2 < 0.5
+    slow, left = (_correlations(x[1:], x[:-1]) for x in (shares, influence))
+    is_slow = (slow > _SLOW_REGRESSOR) & (left > _SLOW_SCORES)
+    found: Cautions = ()
+    for is_named, why in (
+        (is_few, "under a fifth of the rows"),
+        (is_slow & ~is_few, "regressors and errors that are both persistent"),
+    ):
+        if len(own := names[is_named & is_coefficient]):
+            found += caution(
+                "unseen rows",
+                f"The estimate of {listed(own)} rests on {why}, and the fit has taken "
+                "much of their scores. This model has no residuals from which to "
+                "restore them, so the standard error can be far too small under any "
+                "method. The others are not affected. Write the model as a regression, "
+                "if you can.",
+                own,
+            )
+    return found
+
+
+def _correlations(first: Array, second: Array) -> Array:
+    """Return that of each column with its partner; zero if either is constant."""
+    return np.asarray(np.mean(standardize(first) * standardize(second), axis=0))
 
 
 def names_along(steps: Array, basis: Array, origin: FitInfo) -> list[str]:

@@ -10,6 +10,7 @@ from ..common.batch import Batch, Pivot, variances
 from ..common.streams import Streams
 from .base import Method, Plan
 
+SECOND_FAILED = "failed in the second bootstrap"
 _SECOND, _SECOND_COV = "second replicates", "second covariances"
 
 
@@ -65,7 +66,7 @@ class IntersectionPlan(Plan):
         assert other.cov is not None
         return replace(
             batch,
-            flags=batch.flags | {"failed in the second bootstrap": other.failed},
+            flags=batch.flags | {SECOND_FAILED: other.failed},
             extras=batch.extras | {_SECOND: other.params, _SECOND_COV: other.cov},
         )
 

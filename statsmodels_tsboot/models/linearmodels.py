@@ -80,7 +80,9 @@ def read_panel(fit: Any, kind: str, time: Any) -> DatedFit:
     if has_dates and constants.size:
         # Period effects make each period's residuals sum to zero. With alternating
         # signs they no longer do, and the sum varies as that of the errors would.
-        signed = estimator.residual * np.sqrt(weights) * (1 - 2 * (units.codes % 2))
+        ranks = units.sum(estimator.residual[:, None] ** 2)[:, 0].argsort().argsort()
+        signs = 1 - 2 * (ranks % 2)  # by the units' noise, so their order is no matter
+        signed = estimator.residual * np.sqrt(weights) * signs[units.codes]
         design = replace(design, level_scores=signed / weights.sum())
     return DatedFit(estimator, rows, replace(timeline, units=units.codes), design)
 

@@ -24,7 +24,14 @@ class ScoreModel(Equations):
     """Equations known only through their values, with information by differences.
 
     A subclass gives ``directional_scores``, and calls this constructor last.
+
+    Attributes
+    ----------
+    declared : ndarray or None
+        Regressors that the model declares, whatever use it makes of them.
     """
+
+    declared: Array | None = None
 
     def __init__(
         self, origin: FitInfo, params: Array, fixed: Array | None = None
@@ -168,7 +175,8 @@ class ScoreModel(Equations):
         to_raw, to_steps = map(np.linalg.inv, (to_scores, self.basis[is_free]))
         minus_derivatives = to_raw.T @ self._row_information @ to_steps
         raw = (self.scores + self.leftover) @ to_raw
-        return recovered_forms(raw, minus_derivatives, to_scores, self.basis[is_free])
+        basis = self.basis[is_free]
+        return recovered_forms(raw, minus_derivatives, to_scores, basis, self.declared)
 
     def evaluation_cost(self) -> int:
         return 4 * self.nobs * len(self.params)
@@ -193,10 +201,8 @@ class ScoreModel(Equations):
     def evaluate(self, steps: Array, weights: Array) -> tuple[Array, Array]:
         gradient, size = self.gradient(steps, weights), 1e-4 * self.typical_error()
         shifts = size * np.eye(steps.shape[1])
-        minus_derivatives = [
-            gradient - self.gradient(steps + s, weights) for s in shifts
-        ]
-        information = np.stack(minus_derivatives, axis=-1) / size
+        drops = [gradient - self.gradient(steps + s, weights) for s in shifts]
+        information = np.stack(drops, axis=-1) / size
         if self.is_symmetric:
             information = (information + information.transpose(0, 2, 1)) / 2
         return gradient, information

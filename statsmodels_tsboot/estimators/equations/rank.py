@@ -12,6 +12,7 @@ from ...common.arrays import MIN_ROWS, Array
 _DOUBLE, _SINGLE = 1e-12, 5e-7
 # Von Neumann's ratio is 2 for noise, and falls like 1 / T^2 for a smooth curve.
 _SMOOTH = 0.5
+_SEARCHED_ROWS = 10_000
 
 
 class CollinearError(ValueError):
@@ -69,6 +70,7 @@ def is_single_precision(exog: Array) -> Array:
 
     The values decide, since formulas and most models convert them to doubles.
     """
+    exog = exog[:: -(-len(exog) // _SEARCHED_ROWS)]
     with np.errstate(over="ignore"):
         singles = exog.astype(np.float32)
     last_bits = singles.view(np.uint32) & 3

@@ -231,13 +231,11 @@ class OneStepRefitter(EquationsRefitter):
         own, pieces = np.arange(self.width), draw.piece_sums(self._table)
         if self.width > _NARROW:
             information = pieces.take(self._places.ravel(), axis=2)
-            minus_derivatives = (
+            drops = (
                 information.reshape(draw.size, -1, self.width)
                 @ solution.steps[..., None]
             )
-            return gram(
-                pieces[..., own] - minus_derivatives.reshape(draw.size, -1, self.width)
-            )
+            return gram(pieces[..., own] - drops.reshape(draw.size, -1, self.width))
         mixer = np.zeros((draw.size, self._table.shape[1], self.width))
         mixer[:, own, own] = 1.0
         mixer[:, self._places, own[:, None]] = -solution.steps[:, None, :]

@@ -91,9 +91,9 @@ class Taylor:
         first = units @ self._gradient
         second = np.maximum(((units @ self._hessian) * units).sum(axis=1) / 2, 0.0)
         third = self._third(units) / 6 if self._is_cubic else np.zeros(len(points))
-        decreases = third < 0
-        radii[decreases] = np.minimum(
-            radii[decreases], -2 * second[decreases] / (3 * third[decreases])
+        bends_down = third < 0
+        radii[bends_down] = np.minimum(
+            radii[bends_down], -2 * second[bends_down] / (3 * third[bends_down])
         )
         values = self._level + radii * (first + radii * (second + radii * third))
         return np.where(np.isinf(self._exact(points)), np.inf, np.maximum(values, 0.0))

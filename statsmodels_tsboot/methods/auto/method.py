@@ -35,6 +35,7 @@ _PANEL_ENTRIES = 2**13
 _BOTH = (
     "Studentized intervals are the wider of the two, so a test rejects only if both do."
 )
+_ALSO = "Studentized intervals are at least as wide as the default for a regression."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,9 +96,9 @@ class Auto(BlockMethod):
         return FixedBlocks(model.nobs, self._length, model.nobs)
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
-        if model.has_shocks:
-            return shocks_plan(self, model, refit)
         equations = equations_of(model)
+        if model.has_shocks and not (equations and equations.residual_forms()):
+            return shocks_plan(self, model, refit)
         if equations is not None:
             return self._plan_equations(equations, refit)
         if self.order is not None:
@@ -132,7 +133,8 @@ class Auto(BlockMethod):
         if model.null is not None:  # resampled rows are the unrestricted fit's
             floor *= _squares(model.null.unrestricted) / _squares(model)
         covariance += sandwich(model.basis, floor)
-        shrinkage = sandwich(sieve.to_params, sieve.nominal), model.nobs / length
+        n_blocks = model.nobs / sieve.blocks.length
+        shrinkage = sandwich(sieve.to_params, sieve.nominal), n_blocks
 
         blocks = partial(RowBlocks, model, method, floor=floor, covariance=covariance)
         dynamics = dynamics_of(model)
@@ -146,21 +148,27 @@ class Auto(BlockMethod):
         quick = partial(blocks, is_quick=True)
         first, second = _ordered(sieve, quick, "linear" if refit == "linear" else None)
         own: RegeneratedSeries | RowBlocks
+        further = IntersectionPlan(method, first, second, (), *shrinkage)
+        if model.has_shocks:
+            plan = shocks_plan(replace(self, order=None), model, refit)
+            plan.further, plan.borrows_errors = further, True
+            plan.notes += (_ALSO,)
+            return plan
         if can_regenerate(dynamics, sieve):
             own, why = RegeneratedSeries(dynamics, sieve, refit), ""
         else:
             own, why = blocks(refit), ", since the residuals are autocorrelated"
         sources = [plan.description for plan in (first, second) if plan is not None]
-        sources += [own.description] * (not model.is_linear)
+        sources += [own.description] * (not dynamics.is_regression)
         widest = "; or from ".join(sources)
         notes = (
             f"Studentized intervals are the widest that come from {widest}.",
             f"The replicates are {own.description}{why}. Forecasts use them.",
         )
         plan = IntersectionPlan(method, own, None, notes, *shrinkage)
-        plan.further = IntersectionPlan(method, first, second, (), *shrinkage)
+        plan.further = further
         # Only a refit that is not linear knows something that the sieve does not.
-        plan.has_pivot, plan.borrows_errors = not model.is_linear, True
+        plan.has_pivot, plan.borrows_errors = not dynamics.is_regression, True
         return plan
 
 

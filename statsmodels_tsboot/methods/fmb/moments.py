@@ -92,10 +92,8 @@ class SmoothedMoments:
     def _weighted(self, rows: Array) -> tuple[Array, Array]:
         """Return the fall in the summed moments, and roots of the weights at rows."""
         assert self._reweighting is not None
-        decreases = self.rows.sum(axis=0) - rows.sum(axis=1)
-        return decreases, inverse_roots(
-            self._reweighting(rows - self.rows.mean(axis=0))
-        )
+        drops = self.rows.sum(axis=0) - rows.sum(axis=1)
+        return drops, inverse_roots(self._reweighting(rows - self.rows.mean(axis=0)))
 
     def information(self) -> Array:
         """Return half the Hessian of ``distances`` at the estimate."""
@@ -106,8 +104,8 @@ class SmoothedMoments:
         values = np.empty(len(steps))
         with np.errstate(all="ignore"):
             for part, rows in self._rows_at(steps):
-                decreases, weights = self._weighted(rows)
-                values[part] = (matvec(weights, decreases) ** 2).sum(axis=1)
+                drops, weights = self._weighted(rows)
+                values[part] = (matvec(weights, drops) ** 2).sum(axis=1)
         return values
 
     def reweighted(
@@ -123,9 +121,9 @@ class SmoothedMoments:
         duals = points / np.where(lengths > 0, lengths, 1.0)
         with np.errstate(all="ignore"):
             for part, rows in self._rows_at(steps):
-                decreases, weights = self._weighted(rows)
+                drops, weights = self._weighted(rows)
                 minus_jacobians = self.minus_jacobian @ along[part]
-                surprise = decreases - matvec(minus_jacobians, points[part])
+                surprise = drops - matvec(minus_jacobians, points[part])
                 minus_jacobians += surprise[:, :, None] * duals[part, None]
                 rows = (rows - self.rows.mean(axis=0)) @ (
                     gram(weights) @ minus_jacobians

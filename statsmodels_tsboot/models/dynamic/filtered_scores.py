@@ -71,10 +71,8 @@ class FilteredTerms(ScoreModel):
         sizes = np.linalg.norm(self.basis, axis=1)
         free, (values, deviations) = np.flatnonzero(sizes), errors(self.params)
         moves = DIFFERENCE * np.diag(sizes)[free]
-        minus_derivatives = [
-            errors(self.params - m)[0] - errors(self.params + m)[0] for m in moves
-        ]
-        exog = np.transpose(minus_derivatives) / (
+        drops = [errors(self.params - m)[0] - errors(self.params + m)[0] for m in moves]
+        exog = np.transpose(drops) / (
             2 * DIFFERENCE * sizes[free] * deviations[:, None]
         )
         if not np.isfinite(exog).all():

@@ -13,6 +13,7 @@ from ...common.labels import Labels
 from ...estimators.base import Refit
 from ...estimators.dynamics import Forecaster
 from ...estimators.equations.rank import orthonormal_basis
+from ...estimators.equations.residuals import ResidualForm
 from ...estimators.nulls import Recursion
 from ...estimators.series_refits import INNOVATION_COV, SeriesRefitter
 from ...fits.reading import describe
@@ -150,6 +151,19 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
             "again, with the same normalisation. Their number is taken as known.",
         )
         return refitter
+
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        """Return the regressions on the relations, which leave out beta's error."""
+        own, steps = self.regression, np.linalg.pinv(self.basis)
+        design, width = own.exog @ own.basis, len(self.series_names)
+        loadings = (
+            steps[:, j : own.coefs.size : width] @ own.basis for j in range(width)
+        )
+        return tuple(
+            ResidualForm(design, errors, design, to_steps.T, own.exog)
+            for errors, to_steps in zip(own.errors.T, loadings, strict=True)
+            if design.size
+        )
 
     def matrices(self, params: Array) -> Array:
         return self.system.autoregression(*self._split(params))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from statsmodels.base.model import GenericLikelihoodModel
 
-from ...common.arrays import Array
+from ...common.arrays import Array, declared_columns
 from ...common.errors import UnsupportedError, caution
 from ...estimators.equations.numeric_scores import DIFFERENCE, ScoreModel
 from ...estimators.equations.optimum import check_optimum, check_separation
@@ -73,6 +73,7 @@ class GenericScores(ScoreModel):
                 f"{type(fit.model).__name__} gives no per-observation terms. Define "
                 "loglikeobs(params), one log-likelihood a row, or score_obs(params)."
             )
+        self.declared = declared_columns(getattr(fit.model, "exog", None))
         self.origin, fixed = describe(fit, len(terms)), restrictions(fit)
         if fixed is None:
             fixed = self._hold_edges(self._edges(params), np.zeros(len(params), bool))
@@ -95,24 +96,13 @@ class GenericScores(ScoreModel):
         points = self.params + np.vstack([0 * moves[:1], moves, -moves])
         rows = each_row(self._loglikeobs, points, self.nobs).sum(axis=1)
         totals = each_row(lambda p: np.resize(model.loglike(p), 2), points, 2)[:, 0]
-        minus_derivatives = np.column_stack(
-            [rows[0] - rows[1:], totals[0] - totals[1:]]
-        )
-        minus_derivatives = minus_derivatives[
-            np.isfinite(minus_derivatives).all(axis=1)
-        ]
+        drops = np.column_stack([rows[0] - rows[1:], totals[0] - totals[1:]])
+        drops = drops[np.isfinite(drops).all(axis=1)]
         # A wall that keeps the search inside the parameter space is no penalty.
-        minus_derivatives = minus_derivatives[
-            minus_derivatives[:, 1]
-            <= 1e3 * np.abs(minus_derivatives[:, 1]).min(initial=np.inf)
-        ]
+        drops = drops[drops[:, 1] <= 1e3 * np.abs(drops[:, 1]).min(initial=np.inf)]
         # A total may be a mean, so only the shapes of the two are compared.
-        sizes = np.linalg.norm(minus_derivatives, axis=0)
-        if (
-            sizes.all()
-            and abs(minus_derivatives[:, 0] @ minus_derivatives[:, 1])
-            < 0.98 * sizes.prod()
-        ):
+        sizes = np.linalg.norm(drops, axis=0)
+        if sizes.all() and abs(drops[:, 0] @ drops[:, 1]) < 0.98 * sizes.prod():
             raise UnsupportedError(
                 f"{self.origin.title}.loglike is not the sum of its loglikeobs, as "
                 "when it adds a penalty or weights, so the rows' scores are not the "

@@ -13,7 +13,7 @@ from scipy import optimize
 from statsmodels.sandbox.regression.gmm import GMM, IVGMM
 from statsmodels.stats.sandwich_covariance import weights_bartlett
 
-from ...common.arrays import Array
+from ...common.arrays import Array, declared_columns
 from ...estimators.base import FitInfo
 from ...estimators.equations.optimum import check_optimum
 from ...fits.reading import describe, detached, flat_params, read_labels
@@ -68,6 +68,7 @@ class GMMAdapter(MomentModel):
         origin, chart = locate(fit, conditions_of(model))
         self._centring = _read_centring(model, chart)
         self._instruments = _whitened_instruments(chart)
+        self.declared = declared_columns(getattr(fit.model, "exog", None))
         self._spread = _read_spread(fit, len(chart.moments), self._centring)
         root = _root(np.asarray(fit.weights, dtype=float), chart)
         if chart.minus_derivatives.shape[0] == chart.minus_derivatives.shape[2]:

@@ -12,6 +12,7 @@ from ...estimators.equations.recovery import (
     common_factor,
     read_first_stage,
     recovered_forms,
+    unmixed,
 )
 from ...estimators.equations.residuals import ResidualForm, residual_form
 from ...gel.conditions import Chart, LinearConditions
@@ -41,6 +42,7 @@ class MomentSystem(Equations):
 
     is_symmetric = False
     has_j_test = True
+    declared: Array | None = None  # its regressors, whatever use it makes of them
 
     def __init__(self, origin: FitInfo, chart: Chart, root: Array) -> None:
         self.origin, self.params, self.chart = origin, chart.params, chart
@@ -123,14 +125,16 @@ class MomentSystem(Equations):
         moments = chart.moments @ chart.colour
         if self.first_stage is None:
             minus_derivatives = self._raw_derivatives.transpose(1, 2, 0)
-            return recovered_forms(moments, minus_derivatives, to_scores, self.basis)
+            return recovered_forms(
+                moments, minus_derivatives, to_scores, self.basis, self.declared
+            )
         exog, instruments = self.first_stage
         if isinstance(chart.conditions, LinearConditions):
-            errors = self.residual
+            errors, written = self.residual, exog
         else:
-            errors = common_factor(moments, instruments)
+            errors, written = common_factor(moments, instruments), unmixed(exog)
         design = instruments @ to_scores
-        return (residual_form(design, errors, exog @ self.basis, exog),)
+        return (residual_form(design, errors, exog @ self.basis, written),)
 
     def scores_at(self, steps: Array) -> Array:
         return self.chart.at(steps) @ self.mixer - self.leftover
@@ -157,7 +161,5 @@ class MomentSystem(Equations):
             return np.moveaxis(weights @ self.chart.minus_derivatives, 0, 2)
         sums, size = self.sums_at(steps, weights), 1e-6
         shifts = size * np.eye(steps.shape[1])
-        minus_derivatives = [
-            sums - self.sums_at(steps + shift, weights) for shift in shifts
-        ]
-        return np.stack(minus_derivatives, axis=2) / size
+        drops = [sums - self.sums_at(steps + shift, weights) for shift in shifts]
+        return np.stack(drops, axis=2) / size

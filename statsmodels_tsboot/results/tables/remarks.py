@@ -9,6 +9,7 @@ from ...engine.run import Run
 from ...estimators.equations.base import equations_of
 from ...inference.distribution import Distribution
 from ...longrun.hac import HAC
+from ...methods.intersection import SECOND_FAILED
 from ...numerics.linalg import sandwich_diagonal
 
 _BECAUSE = {
@@ -27,10 +28,8 @@ def late_notes(distribution: Distribution, names: Sequence[str]) -> tuple[str, .
         return ()
     notes = _wide_errors(distribution, run, names)
     if run.further is not None:
-        flags = run.further.batch.flags
-        failed = run.further.batch.failed | flags.get(
-            "failed in the second bootstrap", False
-        )
+        batch = run.further.batch
+        failed = batch.failed | batch.flags.get(SECOND_FAILED, False)
         if failed.any():
             notes += (f"{failed.sum()} of the replicates behind the intervals failed.",)
     return notes

@@ -116,11 +116,11 @@ class _Subspace(Wrapper):
         self.is_symmetric = model.is_symmetric
         self.is_linear = self.is_batched = model.is_linear
         size = 1.0 if model.is_linear else 1e-3 * self.typical_error()
-        minus_derivatives = [
+        drops = [
             self.scores_at(-step[None])[0] - self.scores_at(step[None])[0]
             for step in size * np.eye(axes.shape[1])
         ]
-        self._information = np.stack(minus_derivatives, axis=-1) / (2 * size)
+        self._information = np.stack(drops, axis=-1) / (2 * size)
 
     def scores_at(self, steps: Array) -> Array:
         return self._model.scores_at(steps @ self._axes.T) @ self._axes

@@ -54,8 +54,76 @@ def test_without_residuals_a_step_or_an_event_is_named(series, terms, monkeypatc
     monkeypatch.setattr(numeric_scores, "recovered_forms", lambda *_: ())
     names = spellings.TERMS[terms]
     model = adapt(spellings.likelihood(variables(series), names)[0])
-    named = [c.parameters for c in all_cautions(model) if c.kind == "unseen rows"]
+    named = [
+        c.parameters for c in all_cautions(model) if "a fifth of the rows" in c.text
+    ]
     assert named == [(name,) for name in names if name in ("step", "event")]
+
+
+@pytest.mark.parametrize("terms", [["x"], ["before", "step", "x"], ["x", "event"]])
+@pytest.mark.parametrize("kind", ["likelihood", "concentrated", "moments", "adapter"])
+def test_a_model_needs_no_constant_to_get_the_error_of_ols_or_a_warning(kind, terms):
+    data = variables("US inflation").assign(before=lambda d: 1 - d.step)
+    y, x, width = data.y.to_numpy(), data[terms].to_numpy(), len(terms)
+    plain = sm.OLS(y, x).fit()
+    coefs = plain.params.copy()
+
+    class Concentrated(spellings.Normal):
+        def loglikeobs(self, params):
+            errors = self.endog - self.exog @ params
+            return super().loglikeobs(np.append(params, np.sqrt(np.mean(errors**2))))
+
+    if kind == "likelihood":
+        model = spellings.Normal(y, x, extra_params_names=["sd"])
+        fit = model.fit(np.append(coefs, np.sqrt(plain.ssr / len(y))), "bfgs", disp=0)
+    elif kind == "concentrated":
+        fit = Concentrated(y, x).fit(coefs, "bfgs", disp=0)
+    elif kind == "moments":
+        model = spellings.Moments(y, x, None, k_moms=width, k_params=width)
+        fit = model.fit(coefs, maxiter=1, **spellings.QUIET)
+    else:  # which declares no regressors
+        fit = spellings.Custom(data, terms)
+        fit.x, fit.coefs = x, coefs
+    boot = tsb.bootstrap(fit, rng=0)
+    ratios = np.ravel(boot.bse)[:width] / plain.bootstrap(rng=0).bse
+    named = {name for own in boot._record.cautions for name in own.parameters}
+    is_named = np.isin(boot.summary_frame().index[:width], list(named))
+    if kind == "adapter":
+        assert np.all(((ratios > 0.7) | is_named) & (ratios < 2))
+    else:
+        np.testing.assert_allclose(ratios, 1, atol=0.2)
+
+
+def test_a_step_is_found_among_a_curved_models_derivatives():
+    data, terms = variables("UK drivers killed"), spellings.TERMS["Late step"]
+    errors = [
+        spellings.estimate(route, data, terms, rng=0)[1]
+        for route in ("OLS", "Structural GMM", "Concentrated likelihood")
+    ]
+    np.testing.assert_allclose(errors, errors[0], rtol=0.2)
+
+
+def test_a_vecm_without_relations_gets_the_errors_of_its_regressions():
+    data = variables("US inflation")
+    levels, exog = data[["y", "x"]].cumsum(), data[["step", "event"]]
+    fit = sm.tsa.VECM(levels, exog, k_ar_diff=0, coint_rank=0, deterministic="co").fit()
+    own = fit.bootstrap(rng=0).summary_frame().loc[["y_exog1", "y_exog2"]]
+    plain = smf.ols("y ~ step + event", data[1:]).fit().bootstrap(rng=0)
+    np.testing.assert_allclose(own["coef"], plain.params[1:])
+    np.testing.assert_allclose(own["std_err"], plain.bse[1:], rtol=0.2)
+
+
+def test_a_constant_beside_period_effects_ignores_the_order_of_units():
+    panel = cigarettes().set_index(["state", "year"])
+    errors = [
+        tsb.bootstrap(
+            linearmodels.PanelOLS.from_formula("y ~ 1 + p + TimeEffects", rows).fit(),
+            "dwb",
+            rng=0,
+        ).bse
+        for rows in (panel, panel.sort_values("pop"))
+    ]
+    np.testing.assert_allclose(*errors, rtol=1e-6)
 
 
 @pytest.mark.parametrize("name", SYSTEMS)

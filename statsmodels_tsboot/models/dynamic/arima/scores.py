@@ -69,6 +69,7 @@ class ArimaScores(DynamicModel, FilteredTerms):
         super().__init__(
             self.origin, params, np.eye(len(held))[held] if held.any() else None
         )
+        self.is_regression = not any(len(f.powers) for f in (*arma.ar, *arma.ma))
         work = arma.work() * self.basis.shape[1]
         self.has_quick_paths = work <= _QUICK_WORK
         self.is_batched = work * self.basis.shape[1] <= _QUICK_WORK

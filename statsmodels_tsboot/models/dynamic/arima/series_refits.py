@@ -38,12 +38,8 @@ class _ArmaRefitter(SandwichRefitter):
         errors, logs = self._arma.around(params, moves, endog)
         errors /= np.sqrt(self._model.variance)
         base = errors[:, :1]
-        minus_derivatives = (
-            base - errors[:, 1:] - base * (logs[:, 1:] - logs[:, :1]) / 2
-        )
-        return base[:, 0].T, minus_derivatives.transpose(
-            2, 0, 1
-        ) / self._arma.difference
+        drops = base - errors[:, 1:] - base * (logs[:, 1:] - logs[:, :1]) / 2
+        return base[:, 0].T, drops.transpose(2, 0, 1) / self._arma.difference
 
     def _is_start_felt(self) -> bool:
         """Tell whether a diffuse start keeps the variance from concentrating out."""
