@@ -1,6 +1,7 @@
 """The functions that take a fitted model."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from .numerics.linalg import sandwich
 from .results.absorbed import with_absorbed
 from .results.bootstrap_results import BootstrapResults
 from .results.make import run_bootstrap
+from .rows.panel.building import Draws
 
 
 def bootstrap(
@@ -35,6 +37,7 @@ def bootstrap(
     n_jobs: int | None = 1,
     progress: bool | None = None,
     time: Any = None,
+    unit: Any = None,
     **options: Any,
 ) -> BootstrapResults:
     """Bootstrap a model that was fitted to a time series.
@@ -44,9 +47,9 @@ def bootstrap(
     Parameters
     ----------
     fit : statsmodels results
-        The fitted model; also PanelOLS, PooledOLS, IV2SLS or IVGMM of linearmodels,
-        or any that ``register_adapter`` was told of. Neither it nor its data are
-        changed.
+        The fitted model; also PanelOLS, PooledOLS, FamaMacBeth, IV2SLS or IVGMM of
+        linearmodels, or any that ``register_adapter`` was told of. Neither it nor its
+        data are changed.
     method : str or Method
         A method's name, such as ``"mbb"``, ``"kbb"``, ``"wbdd"`` or ``"dwb"``, or its
         settings, such as ``KBB(kernel="qs")``. ``"auto"`` may improve between
@@ -74,6 +77,10 @@ def bootstrap(
         index, several such as ``["year", "month"]``, or a value a row. A static
         model's rows may then come in any order. Rows that share a time are one period
         of a panel, and are drawn together. By default the index is read.
+    unit : label or array_like, optional
+        The unit of each row of a panel, given as ``time`` is. ``"auto"`` then allows
+        any dependence within a unit too. By default it is read from the groups of the
+        fit's ``cov_type``, the index, or the model's unit dummies.
     **options
         The method's own options, such as ``block_length``, ``bandwidth``,
         ``kernel``, ``taper`` and ``weights``.
@@ -101,7 +108,7 @@ def bootstrap(
     """
     run = _runner(method, reps, rng, interval, refit, n_jobs, progress, options)
     # Predictions and statistics of fit are read from statsmodels' results only.
-    return run(adapt(fit, time), fit if is_statsmodels(fit) else None)
+    return run(partial(adapt, fit, time, unit), fit if is_statsmodels(fit) else None)
 
 
 def joint(
@@ -115,6 +122,7 @@ def joint(
     n_jobs: int | None = 1,
     progress: bool | None = None,
     time: Any = None,
+    unit: Any = None,
     **options: Any,
 ) -> BootstrapResults:
     """Bootstrap several fits together, for tests and intervals across them.
@@ -132,6 +140,8 @@ def joint(
     time : label, list of labels, array_like or mapping, optional
         As in ``bootstrap``, for all the fits; or a mapping from some of their names
         to that. Without times, fits are aligned by the labels of their rows.
+    unit : label, array_like or mapping, optional
+        Likewise. Units with the same label are the same in all the fits.
 
     Returns
     -------
@@ -155,7 +165,7 @@ def joint(
     0.93
     """
     run = _runner(method, reps, rng, interval, refit, n_jobs, progress, options)
-    return run(adapt_jointly(fits, time), None)
+    return run(partial(adapt_jointly, fits, time, unit), None)
 
 
 def _runner(
@@ -167,7 +177,7 @@ def _runner(
     n_jobs: int | None,
     progress: bool | None,
     options: dict[str, Any],
-) -> Callable[[Estimator, Any], BootstrapResults]:
+) -> Callable[[Callable[[Draws], Estimator], Any], BootstrapResults]:
     """Check the arguments, and return the function that runs them on an estimator."""
     chosen = make_method(method, options)
     if interval is not None:
@@ -175,7 +185,8 @@ def _runner(
     refit = check_refit(refit)
     settings = Settings.check(reps, rng, n_jobs, progress)
 
-    def run(model: Estimator, fit: Any) -> BootstrapResults:
+    def run(read: Callable[[Draws], Estimator], fit: Any) -> BootstrapResults:
+        model = read("units" if chosen.uses_units else "periods")
         results = run_bootstrap(model, chosen, settings, interval, refit, fit)
         return with_absorbed(results, model.origin.absorbed)
 
@@ -254,7 +265,7 @@ def cov_hac(
     """
     estimator = HAC(kernel, "andrews" if bandwidth is None else bandwidth, prewhite)
     use_correction = switch(use_correction, "use_correction")
-    model = equations_of(adapt(fit, time, absorbs=False))
+    model = equations_of(adapt(fit, time, draws=""))
     assert model is not None  # every adapter has them
     issue(all_cautions(model))
     if prewhite and model.origin.rows:

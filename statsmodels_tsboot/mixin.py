@@ -40,6 +40,7 @@ class BootstrapMixin:
         n_jobs: int | None = 1,
         progress: bool | None = None,
         time: Any = None,
+        unit: Any = None,
         **options: Any,
     ) -> BootstrapResults:
         """Bootstrap this fit as a time series.
@@ -56,6 +57,7 @@ class BootstrapMixin:
             n_jobs=n_jobs,
             progress=progress,
             time=time,
+            unit=unit,
             **options,
         )
 

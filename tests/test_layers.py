@@ -11,8 +11,9 @@ import statsmodels_tsboot
 
 ROOT = Path(statsmodels_tsboot.__file__).parent
 LAYERS = [
-    "common", "numerics", "longrun", "gel", "diagnostics", "estimators", "methods",
-    "engine", "inference", "fits", "rows", "models", "nulls", "results", "series",
+    "common", "dates", "numerics", "longrun", "gel", "diagnostics", "estimators",
+    "methods", "engine", "inference", "fits", "rows", "models", "nulls",
+    "results", "series",
 ]  # fmt: skip
 KNOW_STATSMODELS = {"gel", "fits", "rows", "models", "nulls", "results"}
 

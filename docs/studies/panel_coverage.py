@@ -43,19 +43,19 @@ def fit_panel(rng, model, units, periods):
     unit, time = (data.index.get_level_values(j).to_numpy() for j in (0, 1))
     if model.startswith("PanelOLS"):
         effects = {"entity_effects": True, "time_effects": True}
-        return PanelOLS(data["y"], data[["x"]], **effects).fit(), None
+        return PanelOLS(data["y"], data[["x"]], **effects).fit(), None, None
     levels = np.eye(units)[unit] if "dummies" in model else np.ones(len(data))
     endog, exog = data["y"].to_numpy(), np.column_stack([levels, data["x"]])
     if model.startswith("Logit"):
-        return sm.Logit(endog > 0, exog).fit(disp=0), time
-    return sm.OLS(endog, exog).fit(), time
+        return sm.Logit(endog > 0, exog).fit(disp=0), time, unit
+    return sm.OLS(endog, exog).fit(), time, unit
 
 
 def trial(rng, model, units, periods):
-    fit, time = fit_panel(rng, model, units, periods)
+    fit, time, unit = fit_panel(rng, model, units, periods)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", tsb.BootstrapWarning)
-        boot = tsb.bootstrap(fit, time=time, reps=REPS, rng=rng)
+        boot = tsb.bootstrap(fit, time=time, unit=unit, reps=REPS, rng=rng)
         low, high = np.asarray(boot.conf_int())[-1]
     lags = int(4 * (periods / 100) ** (2 / 9))
     cov = np.asarray(tsb.cov_hac(fit, "bartlett", lags + 1, time=time))

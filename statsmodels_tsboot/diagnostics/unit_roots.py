@@ -10,6 +10,7 @@ from ..common.arrays import Array
 from ..common.errors import Cautions, caution, listed
 from ..longrun.long_memory import cosine_transforms
 from ..numerics.lags import Lags, find_lags
+from ..numerics.nested_regressions import least_squares
 from .low_frequencies import centred_basis, trend_count
 from .persistence import DIFFERENCE, are_plainly_stationary, check_errors
 
@@ -218,6 +219,30 @@ def check_regression(
         if warnings := check_lags(endog[:, None], exog, found, names):
             return warnings
     return check_errors((endog - exog @ params)[:, None], exog, names)
+
+
+def check_hidden_lags(residuals: Array, exog: Array, names: Sequence[str]) -> Cautions:
+    """Make ``check_lags`` on a regression that does not say what its outcome is.
+
+    A regressor is the outcome's lag if, a row later, it is these plus the residual.
+    """
+    if exog.shape[1] != len(names) or not _may_hold_levels(exog):
+        return ()
+    exog = exog / np.linalg.norm(exog, axis=0)
+    known = np.column_stack([exog, residuals / np.linalg.norm(residuals)])
+    coefs = least_squares(exog[1:], known[:-1])
+    misses, parts = exog[1:] - known[:-1] @ coefs, coefs[-1]
+    is_lag = np.linalg.norm(misses, axis=0) < 1e-3 * np.abs(parts) - 1e-9
+    weights = np.eye(len(parts))[is_lag.argmax()]
+    if not is_lag.any():  # a nonlinear model's derivatives mix the lag with the rest
+        sizes, axes = np.linalg.eigh(misses.T @ misses)
+        weights = axes[:, sizes < 1e-10] @ axes[:, sizes < 1e-10].T @ parts
+        if not np.linalg.norm(misses @ weights) < 1e-3 * (parts @ weights) - 1e-9:
+            return ()
+    lag, last = exog @ weights, known[-1] @ coefs @ weights
+    exog[:, np.abs(weights * exog.std(axis=0)).argmax()] = lag
+    endog = np.append(lag[1:], last)
+    return check_lags(endog[:, None], exog, find_lags(endog, exog), names)
 
 
 def _may_hold_levels(exog: Array) -> bool:

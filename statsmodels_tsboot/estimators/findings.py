@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..common.errors import Cautions, caution, listed
+from ..diagnostics.unit_roots import check_hidden_lags
 from ..longrun.long_memory import cosine_transforms, long_memory
 from .base import Estimator, cautions_of
 from .equations.base import equations_of
@@ -24,10 +25,28 @@ def all_cautions(model: Estimator) -> Cautions:
         return found
     forms = equations.residual_forms()
     if not any(own.kind == "unit root" for own in found):
-        found += check_memory(equations, forms)
+        found += check_outcome_lags(equations, forms) or check_memory(equations, forms)
     return (
         check_few_rows(equations, forms) + check_unseen_rows(equations, forms) + found
     )
+
+
+def check_outcome_lags(
+    model: EquationSystem, forms: tuple[ResidualForm, ...]
+) -> Cautions:
+    """Name the coefficients of an outcome's own lags, if they may hold a unit root."""
+    names, sizes = (
+        np.array(model.origin.labels.names),
+        np.linalg.norm(model.basis, axis=1),
+    )
+    for form in forms:
+        moves = np.linalg.norm(form.loadings @ model.basis.T, axis=0)
+        own = names[moves > 1e-3 * sizes * np.linalg.norm(form.loadings)].tolist()
+        if form.exog is None or form.units is not None:
+            continue
+        if found := check_hidden_lags(form.residuals, form.exog, own):
+            return found
+    return ()
 
 
 def check_memory(model: EquationSystem, forms: tuple[ResidualForm, ...]) -> Cautions:

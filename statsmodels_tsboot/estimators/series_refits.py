@@ -68,3 +68,16 @@ class SandwichRefitter(SeriesRefitter):
     @abstractmethod
     def covariance(self, meat: Meat) -> Array:
         """Return the original estimate's sandwich covariance with this meat."""
+
+
+class StatisticRefitter(SeriesRefitter):
+    """``compute`` takes a stack of series to a row of values each."""
+
+    def __init__(self, series: Array, compute: Callable[[Array], Array]) -> None:
+        self.series, self.compute, self.cost = series, compute, 4 * series.size
+
+    def estimate(self, paths: Array, meat: Meat | None) -> Batch:
+        return Batch(self.compute(paths))
+
+    def limit(self, paths: Array) -> Array:
+        return self.compute(paths.reshape(1, -1, paths.shape[-1]))[0]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..common.arrays import Array, as_frame, check_series, standardize
 from ..common.options import choose
-from ..common.timeline import read_times
+from ..dates.timeline import read_times
 from .bandwidth import autocovariances, flat_top_alpha, longest_default
 from .kernels import LAG_KERNELS
 

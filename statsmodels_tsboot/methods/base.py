@@ -30,6 +30,8 @@ class Method(ABC):
     draws_whole_rows : bool
         Whether each replicate is a series that any function can be applied to, and
         not a set of fractional weights.
+    uses_units : bool
+        Whether it draws on a panel's units too, and so needs no more than two periods.
     own_intervals : tuple of str
         Interval rules that the method has besides the usual ones.
     """
@@ -37,6 +39,7 @@ class Method(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     draws_whole_rows: ClassVar[bool] = False
+    uses_units: ClassVar[bool] = False
     own_intervals: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
@@ -133,7 +136,7 @@ class Plan(ABC):
 
     def causes(self) -> list[str]:
         """Name, for each parameter, what would make its error exceed a HAC one."""
-        return []
+        return [] if self.further is None else self.further.causes()
 
     def fallback(self) -> "Plan | None":
         """Return a plan to run instead if too many of this one's replicates fail."""

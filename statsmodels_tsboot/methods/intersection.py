@@ -12,6 +12,8 @@ from .base import Method, Plan
 
 SECOND_FAILED = "failed in the second bootstrap"
 _SECOND, _SECOND_COV = "second replicates", "second covariances"
+# A variance under this share of the sample's is what rounding has left of none.
+_ROUNDING = 1e-8
 
 
 class IntersectionPlan(Plan):
@@ -92,7 +94,8 @@ class IntersectionPlan(Plan):
         """Lend the sample's covariance to replicates without one, as at an edge."""
         covs = pivot.replicate_covs
         own = variances(covs)[:, np.diag(pivot.cov) > 0]
-        is_broken = ~((own > 0) & np.isfinite(own)).all(axis=1)
+        least = _ROUNDING * np.diag(pivot.cov)[np.diag(pivot.cov) > 0]
+        is_broken = ~((own > least) & np.isfinite(own)).all(axis=1)
         if is_broken.any():
             covs = covs.copy()
             covs[is_broken] = pivot.cov if covs.ndim == 3 else np.diag(pivot.cov)

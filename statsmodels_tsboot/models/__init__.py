@@ -25,8 +25,8 @@ from ..fits.reading import is_statsmodels, unwrap
 from ..fits.remedies import APPLIED, was_applied
 from ..fits.rescaling import well_scaled
 from ..rows.joint.aligning import stack
-from ..rows.time.arranging import DatedFit, read_dated
-from ..rows.time.finding import certain_timeline
+from ..rows.panel.building import Draws
+from ..rows.time.arranging import DatedFit, dated, read_dated
 from . import dynamic, linearmodels, moments
 from .custom import from_registered
 from .macro.projections import ProjectionsAdapter
@@ -92,15 +92,22 @@ _SYSTEMS: dict[str, Adapter] = {
 }
 
 
-def adapt(fit: Any, time: Any = None, *, absorbs: bool = True) -> Estimator:
+def adapt(
+    fit: Any, time: Any = None, unit: Any = None, draws: Draws = "periods"
+) -> Estimator:
     """Check a fit and reduce it to an estimator whose rows are periods, in order.
 
-    Without ``absorbs``, a panel keeps dummies that no bootstrap over time could draw.
+    A panel loses the dummies to which a method that ``draws`` so can give no error.
     """
-    return read_fit(fit, time).arranged(absorbs)
+    return read_fit(fit, time, unit).arranged(draws)
 
 
-def adapt_jointly(fits: Mapping[Any, Any], time: Any = None) -> Estimator:
+def adapt_jointly(
+    fits: Mapping[Any, Any],
+    time: Any = None,
+    unit: Any = None,
+    draws: Draws = "periods",
+) -> Estimator:
     """Check several named fits, and reduce them to one estimator."""
     if not isinstance(fits, Mapping) or not fits:
         got = "an empty one" if isinstance(fits, Mapping) else type(fits).__name__
@@ -109,45 +116,51 @@ def adapt_jointly(fits: Mapping[Any, Any], time: Any = None) -> Estimator:
         )
     if len(set(map(str, fits))) < len(fits):
         raise ValueError(f"The fits' names must differ as text; got {list(fits)}.")
-    times = time if isinstance(time, Mapping) else dict.fromkeys(fits, time)
-    for name in times.keys() - fits.keys():
-        raise ValueError(f"time names {name!r}, but the fits are {list(fits)}.")
-    dated = {}
+    times, units = _by_fit(fits, time, "time"), _by_fit(fits, unit, "unit")
+    read = {}
     for name, fit in fits.items():
         try:
-            dated[str(name)] = read_fit(fit, times.get(name))
+            read[str(name)] = read_fit(fit, times.get(name), units.get(name))
         except ValueError as error:
             error.args = (f"Fit {name!r}: {error}",)
             raise
-    return stack(dated)
+    return stack(read, draws)
 
 
-def read_fit(fit: Any, time: Any = None) -> DatedFit:
+def _by_fit(fits: Mapping[Any, Any], value: Any, argument: str) -> Mapping[Any, Any]:
+    values = value if isinstance(value, Mapping) else dict.fromkeys(fits, value)
+    for name in values.keys() - fits.keys():
+        raise ValueError(f"{argument} names {name!r}, but the fits are {list(fits)}.")
+    return values
+
+
+def read_fit(fit: Any, time: Any = None, unit: Any = None) -> DatedFit:
     """Reduce a fit with the adapter of its model, and read the times of its rows."""
     # Adapters try points outside the parameter space, and check what comes back.
     with np.errstate(all="ignore"):
         custom = from_registered(fit)
         if custom is not None:
-            rows = custom.labelled_rows
-            return DatedFit(custom, rows, certain_timeline(rows, time))
+            return dated(custom, custom.labelled_rows, time, unit)
         kind = linearmodels.kind_of(fit)
+        if kind == "FamaMacBeth":
+            return linearmodels.read_means(fit, time, unit)
         if kind in linearmodels.PANELS:
             check_rank(fit, only_if_rounded=True)
-            return linearmodels.read_panel(fit, kind, time)
+            return linearmodels.read_panel(fit, kind, time, unit)
         fit = unwrap(fit) if kind is None else linearmodels.as_statsmodels(fit, kind)
         _check_supported(fit)
         check_rank(fit, only_if_rounded=True)  # adapters would take rounding for data
         for ancestor in type(fit).__mro__:
             if ancestor.__name__ in _SYSTEMS and is_statsmodels(fit):
-                return read_dated(fit, time, _SYSTEMS[ancestor.__name__])
+                return read_dated(fit, time, unit, _SYSTEMS[ancestor.__name__])
         fit, cautions = well_scaled(fit)
         with _first_cause(fit):
             check_fit(fit)
-        dated = read_dated(fit, time, _reduce)
-    estimator = dated.estimator
+        found = read_dated(fit, time, unit, _reduce)
+    estimator = found.estimator
     estimator.cautions = (*cautions, *estimator.cautions)
     estimator.origin = replace(estimator.origin, title=kind or estimator.origin.title)
-    return dated
+    return found
 
 
 def _check_supported(fit: Any) -> None:

@@ -13,9 +13,10 @@ from statsmodels.sandbox.regression import gmm
 from ..common.arrays import Array
 from ..common.errors import UnsupportedError
 from ..common.labels import Labels
-from ..common.timeline import Timeline
+from ..dates.timeline import Timeline
 from ..estimators.base import FitInfo
-from ..estimators.equations.rank import orthonormal_basis
+from ..estimators.equations.rank import check_size, orthonormal_basis
+from ..estimators.equations.ratios import ColumnMeans
 from ..fits.reading import unwrap
 from ..rows.panel.building import Design
 from ..rows.panel.effects import period_parameters
@@ -32,21 +33,24 @@ def kind_of(fit: Any) -> str | None:
     """Return the name of a linearmodels fit's model; refuse those not supported."""
     for kind in type(getattr(fit, "model", None)).__mro__:
         if kind.__module__.startswith("linearmodels."):
-            if kind.__name__ not in (*PANELS, *INSTRUMENTED):
+            if kind.__name__ not in (*PANELS, *INSTRUMENTED, "FamaMacBeth"):
                 raise UnsupportedError(
                     f"linearmodels' {kind.__name__} is not supported. Fit PanelOLS, "
-                    "PooledOLS, IV2SLS or IVGMM, or see register_adapter."
+                    "PooledOLS, FamaMacBeth, IV2SLS or IVGMM, or see register_adapter."
                 )
             return kind.__name__
     return None
 
 
-def read_panel(fit: Any, kind: str, time: Any) -> DatedFit:
+def read_panel(fit: Any, kind: str, time: Any, unit: Any) -> DatedFit:
     """Reduce PanelOLS or PooledOLS to least squares on data free of their effects."""
     model, names = fit.model, tuple(fit.params.index)
     exog = model.exog.dataframe[list(names)]
     index, raw = exog.index, exog.to_numpy(float)
-    rows = Rows(len(raw), index, np.flatnonzero(~model.not_null), regressors=exog)
+    dropped, covariance = np.flatnonzero(~model.not_null), fit._deferred_cov
+    clusters = getattr(getattr(covariance, "__self__", None), "_clusters", None)
+    rows = Rows(len(raw), index, dropped, regressors=exog, groups=clusters)
+    rows = rows.with_units(unit)
     units, dates = (Groups(pd.factorize(codes)[0]) for codes in index.codes)
     timeline = given_timeline(rows, index.get_level_values(1), "the index")
     if time is not None:
@@ -84,7 +88,27 @@ def read_panel(fit: Any, kind: str, time: Any) -> DatedFit:
         signs = 1 - 2 * (ranks % 2)  # by the units' noise, so their order is no matter
         signed = estimator.residual * np.sqrt(weights) * signs[units.codes]
         design = replace(design, level_scores=signed / weights.sum())
-    return DatedFit(estimator, rows, replace(timeline, units=units.codes), design)
+    timeline = replace(timeline, units=index.get_level_values(0))
+    return DatedFit(estimator, rows, timeline, design)
+
+
+def read_means(fit: Any, time: Any, unit: Any) -> DatedFit:
+    """Reduce FamaMacBeth to the means of its periods' coefficients."""
+    if time is not None or unit is not None:
+        raise UnsupportedError(
+            "FamaMacBeth is a mean over the periods of its own index, so time= and "
+            "unit= have no use. Leave them out."
+        )
+    coefs, names = fit.all_params.dropna(), tuple(fit.params.index)
+    rows, labels = Rows(len(coefs)), Labels(tuple(map(str, names)), True, names)
+    timeline = given_timeline(rows, coefs.index, "the index")
+    order = np.argsort(timeline.periods)
+    check_size(len(coefs), 1)
+    origin = FitInfo(
+        "FamaMacBeth", str(fit.model.dependent.vars[0]), labels, len(coefs)
+    )
+    means = ColumnMeans(origin, coefs.to_numpy(float)[order])
+    return DatedFit(means, rows, timeline, is_sorted=True)
 
 
 def _periodic(raw: Array, origin: FitInfo, timeline: Timeline) -> Array:

@@ -12,16 +12,15 @@ from ..common.options import count, listing
 from ..diagnostics.persistence import check_data
 from ..engine.settings import Settings
 from ..estimators.base import Refit, SeriesRefits
-from ..estimators.series_refits import SeriesRefitter
+from ..estimators.equations.ratios import Ratios
+from ..estimators.series_refits import SeriesRefitter, StatisticRefitter
 from ..methods.base import Method
 from ..results.bootstrap_results import BootstrapResults
 from ..results.estimates import parts_of, with_cautions
 from .bartlett import FlooredDWB, HasBartlett, bartlett_covariance
 from .curves import Curve, CurveResults
-from .ratios import Ratios
 from .running import is_auto, run_statistic, series_method
 from .sample import Sample, read_sample
-from .series_refits import StatisticRefitter
 
 _MOST_PILOTS = 8
 _LEAST_SHARE = 0.5  # of Bartlett's error

@@ -14,7 +14,7 @@ from ..common.errors import UnsupportedError
 from ..common.labels import Labels
 from ..common.options import choose
 from ..common.polars import date_columns, is_polars, to_pandas
-from ..common.timeline import read_times
+from ..dates.timeline import read_times
 from ..estimators.base import FitInfo
 from ..methods.base import Method
 from ..numerics.autoregression import lagged

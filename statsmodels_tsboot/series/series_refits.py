@@ -1,27 +1,11 @@
 """A statistic as a function of its series, for methods that generate new series."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..common.arrays import Array, finite_rows
-from ..common.batch import Batch
-from ..estimators.series_refits import Meat, SeriesRefitter
+from ..estimators.series_refits import StatisticRefitter
 
 _LARGEST_BIAS = 1.0  # in standard errors
-
-
-class StatisticRefitter(SeriesRefitter):
-    """``compute`` takes a stack of series to a row of values each."""
-
-    def __init__(self, series: Array, compute: Callable[[Array], Array]) -> None:
-        self.series, self.compute, self.cost = series, compute, 4 * series.size
-
-    def estimate(self, paths: Array, meat: Meat | None) -> Batch:
-        return Batch(self.compute(paths))
-
-    def limit(self, paths: Array) -> Array:
-        return self.compute(paths.reshape(1, -1, paths.shape[-1]))[0]
 
 
 class FunctionRefitter(StatisticRefitter):

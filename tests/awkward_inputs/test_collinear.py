@@ -6,6 +6,7 @@ import pytest
 import statsmodels.api as sm
 
 import statsmodels_tsboot as tsb
+from statsmodels_tsboot.estimators.equations.rank import orthonormal_basis
 from tests.awkward_inputs.families import FAMILIES, fit_family, quietly
 from tests.models import zoo
 
@@ -96,3 +97,10 @@ def test_weights_do_not_hide_a_rounded_total_in_a_panel():
     model = linearmodels.PooledOLS(data.y, data[["a", "b", "c"]], weights=data.w)
     with pytest.raises(ValueError, match="determine a, b, c"):
         tsb.bootstrap(model.fit())
+
+
+def test_a_polynomial_in_years_with_two_weak_directions_is_not_collinear():
+    years = np.arange(1950.0, 2020)
+    exog = years[:, None] ** np.arange(5)
+    basis = orthonormal_basis(exog, list("abcde"))
+    assert np.allclose((exog @ basis).T @ (exog @ basis), np.eye(5), atol=1e-3)

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from statsmodels.discrete.truncated_model import TruncatedLFPoisson
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.common.timeline import read_times
+from statsmodels_tsboot.dates.timeline import read_times
 from tests.awkward_inputs.families import (
     FAMILIES,
     MONTHS,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 PACKAGE = "statsmodels_tsboot"
 # These lay out text, read labels or move work about, and compute no statistic.
 NOT_NUMERICAL = (
-    "common/", "engine/progress", "engine/workers", "mixin", "_moved", "rows/time/",
-    "fits/remedies", "fits/regressors", "rows/joint/aligning", "results/plots/",
-    "results/tables/", "results/files/", "results/record",
+    "common/", "dates/", "engine/progress", "engine/workers", "mixin", "_moved",
+    "rows/time/", "fits/remedies", "fits/regressors", "rows/joint/aligning",
+    "results/plots/", "results/tables/", "results/files/", "results/record",
 )  # fmt: skip
 # A cost sets the size of a batch, on which no replicate depends.
 _NOT_RESULTS = ("cost", "__repr__", "summary", "plot")

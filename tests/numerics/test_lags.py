@@ -6,7 +6,13 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.numerics.lags import Lags, find_lags, movable_alone
+from statsmodels_tsboot.numerics.lags import (
+    Lags,
+    _is_always_on,
+    find_lag,
+    find_lags,
+    movable_alone,
+)
 from tests.support import ar1
 
 LAG = Lags.plain([(1, 0, 0)], 2)
@@ -51,3 +57,14 @@ def test_several_outcomes_are_refused(width):
     endog, exog = np.random.default_rng(0).normal(size=(2, 60, width))
     with pytest.raises(ValueError, match=f"one dependent variable; got {width} col"):
         tsb.cov_hac(sm.OLS(endog, exog).fit())
+
+
+@pytest.mark.parametrize("nobs", [12, 30, 500])
+@pytest.mark.parametrize("units", [1e-6, 1.0, 1e6])
+def test_a_lag_is_found_in_any_units_and_not_where_a_dummy_turns_it_off(nobs, units):
+    series = units * np.random.default_rng(0).normal(size=nobs + 1)
+    endog, lag = series[1:], series[:-1]
+    assert find_lag(endog, 3 * lag) == (1, pytest.approx(3))
+    is_on = np.arange(nobs) > 4
+    assert _is_always_on(endog, lag, np.ones(1))
+    assert not _is_always_on(endog, lag * is_on, np.ones(1))

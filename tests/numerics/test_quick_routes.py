@@ -11,7 +11,17 @@ from statsmodels_tsboot.numerics.recursion import recurse
 
 @pytest.mark.parametrize("length", [512, 777, 70_001])
 @pytest.mark.parametrize(
-    "slopes", [[0.0], [0.5], [-0.97], [1.0], [1.001], [1.8, -0.85], [0.2, 0, 0.1, 0.6]]
+    "slopes",
+    [
+        [0.0],
+        [0.5],
+        [-0.97],
+        [1.0],
+        [1.001],
+        [1.8, -0.85],
+        [0, 0.95],
+        [0.2, 0, 0.1, 0.6],
+    ],
 )
 def test_long_recursions_are_the_filter(slopes, length):
     shocks = np.random.default_rng(0).standard_normal((3, length, 1))

@@ -80,6 +80,9 @@ def recovered_forms(
                 residual_form(design, residuals, slopes @ basis, exog, variances)
             )
         left[group] = left[equation] = False
+    # A ratio to what rounding has left of a zero gives a variance beyond all reason.
+    most = _POLE**2 * np.sum((values @ to_scores) ** 2)
+    forms = [form for form in forms if np.trace(form.nominal_cov()) < most]
     return tuple(forms) if _add_up(forms, values @ to_scores, basis) else ()
 
 
@@ -210,11 +213,17 @@ def read_first_stage(
     for candidate in (declared, *minus_derivatives[is_level]):
         if candidate is None or candidate.shape != minus_derivatives.shape[1:]:
             continue
+        if not candidate.any(axis=1).all():  # then some rows show no error
+            continue
         norms = np.maximum(np.linalg.norm(candidate, axis=0), 1e-300)
         instruments, scaled = candidate / norms, minus_derivatives / norms
         squares = np.maximum((instruments**2).sum(axis=1), 1e-300)
         regressors = np.einsum("ktm,tm->kt", scaled, instruments) / squares
         misses = np.abs(scaled - regressors[:, :, None] * instruments).max(axis=(1, 2))
         if (misses <= 1e-5 * np.abs(scaled).max(axis=(1, 2))).all():
-            return regressors.T, candidate
+            # Regressors that are the instruments times a curvature have no first stage.
+            is_own = len(_declared_group(regressors.T, candidate)) == len(regressors)
+            return (
+                None if is_own and candidate.shape[1] > 1 else (regressors.T, candidate)
+            )
     return None

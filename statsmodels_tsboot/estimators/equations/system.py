@@ -12,6 +12,7 @@ from ...diagnostics.persistence import check_errors, check_scores
 from ...numerics.linalg import invert_definite, invert_general
 from ...numerics.newton import Solution, find_roots, fixed_steps
 from ..base import Estimator
+from ..cross_section import CrossSection
 from ..weighting import Draw
 from .residuals import ResidualForm
 
@@ -49,6 +50,8 @@ class EquationSystem(Estimator):
         The number of over-identifying conditions.
     null : Null or None
         Set if ``params`` and ``scores`` are those of a restricted fit.
+    cross_section : CrossSection or None
+        Set in a panel with enough known units, for a method that uses them.
     """
 
     basis: Array
@@ -60,6 +63,7 @@ class EquationSystem(Estimator):
     is_linear = False
     is_batched = True
     null: Null | None = None
+    cross_section: CrossSection | None = None
 
     @abstractmethod
     def scores_at(self, steps: Array) -> Array:

@@ -21,6 +21,7 @@ from ..base import Plan
 from ..blocks.standard import BlockMethod, FixedBlocks
 from ..intersection import IntersectionPlan
 from ..model_based.shocks import shocks_plan
+from ..units import plan_units
 from .blocks import RowBlocks, prewhitened_cov
 from .dynamic import RegeneratedSeries, can_regenerate
 from .sieve import SievePlan
@@ -75,7 +76,7 @@ class Auto(BlockMethod):
 
     name, rule = "auto", "cbb"
     title = "Automatic bootstrap"
-    draws_whole_rows = True
+    draws_whole_rows = uses_units = True
 
     order: int | None = None
 
@@ -99,6 +100,8 @@ class Auto(BlockMethod):
         equations = equations_of(model)
         if model.has_shocks and not (equations and equations.residual_forms()):
             return shocks_plan(self, model, refit)
+        if equations is not None and equations.cross_section is not None:
+            return plan_units(self, equations, equations.cross_section, refit)
         if equations is not None:
             return self._plan_equations(equations, refit)
         if self.order is not None:

@@ -61,6 +61,10 @@ class InfluenceModel(Equations):
             self.cautions += caution("estimate", note)
         return exact
 
+    def to_steps(self) -> Array:
+        """Return the inverse of ``basis``: directions by parameters."""
+        return np.asarray((self.basis / np.sum(self.basis**2, axis=0)).T)
+
     def scores_at(self, steps: Array) -> Array:
         return self.scores - steps[:, None] / self.nobs
 

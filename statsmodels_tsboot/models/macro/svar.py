@@ -119,7 +119,7 @@ class SVARAdapter(InfluenceModel, LinearDynamicModel):
 
     def residual_forms(self) -> tuple[ResidualForm, ...]:
         own = self.reduced_form
-        steps = np.linalg.pinv(self.basis)[:, : len(own.params)] @ own.basis
+        steps = self.to_steps()[:, : len(own.params)] @ own.basis
         forms = own.residual_forms()
         return tuple(replace(f, loadings=f.loadings @ steps.T) for f in forms)
 

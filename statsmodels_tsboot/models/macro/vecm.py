@@ -125,10 +125,14 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
             return batch, None
         return batch, self._influence(columns, alpha, beta, errors, covs)
 
-    def _influence(
+    def _linearised(
         self, columns: Array, alpha: Array, beta: Array, errors: Array, covs: Array
-    ) -> Array:
-        """Linearise in all the parameters at once, as a Gauss-Newton step does."""
+    ) -> tuple[Array, Array, Array, Array]:
+        """Return the regressions of a Gauss-Newton step in all the parameters at once.
+
+        They are the rows' weights in the other coefficients and in beta, the first's
+        response to beta, and the errors that beta is fitted to.
+        """
         rank, levels = self._rank, columns[:, self.system.levels]
         exog = [beta.transpose(0, 2, 1) @ levels, columns[:, self.system.short]]
         known, free = np.concatenate(exog, axis=1), levels[:, rank:]
@@ -136,7 +140,18 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
         overlap = weights @ free.transpose(0, 2, 1)
         of_beta = regression_weights(free - overlap.transpose(0, 2, 1) @ known)
         loaded = np.linalg.solve(covs, alpha).transpose(0, 2, 1)
-        pulls = np.linalg.solve(loaded @ alpha, loaded @ errors)
+        return (
+            weights,
+            of_beta,
+            overlap,
+            np.linalg.solve(loaded @ alpha, loaded @ errors),
+        )
+
+    def _influence(
+        self, columns: Array, alpha: Array, beta: Array, errors: Array, covs: Array
+    ) -> Array:
+        parts, rank = self._linearised(columns, alpha, beta, errors, covs), self._rank
+        weights, of_beta, overlap, pulls = parts
         of_coefs = products(weights, errors) - products(
             overlap @ of_beta, alpha @ pulls
         )
@@ -153,17 +168,25 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
         return refitter
 
     def residual_forms(self) -> tuple[ResidualForm, ...]:
-        """Return the regressions on the relations, which leave out beta's error."""
-        own, steps = self.regression, np.linalg.pinv(self.basis)
-        design, width = own.exog @ own.basis, len(self.series_names)
-        loadings = (
-            steps[:, j : own.coefs.size : width] @ own.basis for j in range(width)
-        )
-        return tuple(
-            ResidualForm(design, errors, design, to_steps.T, own.exog)
-            for errors, to_steps in zip(own.errors.T, loadings, strict=True)
-            if design.size
-        )
+        """Return each series' regression on the relations, and each relation's own."""
+        own, steps, size = self.regression, self.to_steps(), self.regression.coefs.size
+        design, (rank, width) = own.exog @ own.basis, (self._rank, own.errors.shape[1])
+        forms = [
+            ResidualForm(
+                design, errors, design, (steps[:, j:size:width] @ own.basis).T, own.exog
+            )
+            for j, errors in enumerate(own.errors.T)
+        ]
+        alpha, beta, _ = self._split(self._exact[None])
+        sample = own.errors.T[None], self.innovation_cov[None]
+        parts = self._linearised(self.system.columns(), alpha, beta, *sample)
+        _, of_beta, overlap, pulls = (part[0] for part in parts)
+        design, root = np.linalg.qr(of_beta.T)
+        for j, errors in enumerate(pulls if len(of_beta) else ()):
+            moves = steps[:, size + rank * rank + j :: rank]
+            moves = moves - steps[:, :size] @ np.kron(overlap, alpha[0, :, j, None])
+            forms.append(ResidualForm(design, errors, design, root @ moves.T))
+        return tuple(forms)
 
     def matrices(self, params: Array) -> Array:
         return self.system.autoregression(*self._split(params))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, declared_columns
 from ...estimators.base import FitInfo
 from ...estimators.equations.base import Equations
 from ...estimators.equations.recovery import (
@@ -124,9 +124,13 @@ class MomentSystem(Equations):
         chart, to_scores = self.chart, self.chart.whitener @ self.mixer
         moments = chart.moments @ chart.colour
         if self.first_stage is None:
+            own = declared_columns(chart.conditions.instruments)
+            declared = (
+                self.declared if own is None or own.shape != moments.shape else own
+            )
             minus_derivatives = self._raw_derivatives.transpose(1, 2, 0)
             return recovered_forms(
-                moments, minus_derivatives, to_scores, self.basis, self.declared
+                moments, minus_derivatives, to_scores, self.basis, declared
             )
         exog, instruments = self.first_stage
         if isinstance(chart.conditions, LinearConditions):

@@ -17,6 +17,7 @@ _BECAUSE = {
     "has made small",
     "rows": "a few influential rows carry most of the variance",
     "drift": "the errors seem to drift slowly, over more lags than HAC looks at",
+    "units": "the errors of each unit hang together over time, which HAC does not see",
     "persistence": "the data are persistent, and so worth few independent rows",
 }
 

@@ -22,6 +22,7 @@ _DEFAULT_PARTS = {
     "blocks of rows": "block",
     "new errors from|new scores from": "sieve",
     "model regenerates": "residual",
+    "jackknife over": "unit jackknife",
 }
 _DEFAULT_NOTE = "The replicates are|The model regenerates|widest that come from"
 _COVARIANCES = {
@@ -56,6 +57,7 @@ def bootstrap_wording(
     title = record.method.title
     if record.method.name == "auto":
         note = next((n for n in record.notes if re.search(_DEFAULT_NOTE, n)), "")
+        note += " ".join(n for n in record.notes if "jackknife over" in n)
         parts = [
             part for words, part in _DEFAULT_PARTS.items() if re.search(words, note)
         ]

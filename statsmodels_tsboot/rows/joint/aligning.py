@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
-from ...common.dates import RANKS, are_years, periods
-from ...common.errors import UnsupportedError
-from ...common.spacing import Dates
-from ...common.timeline import Timeline, kept_rows, series_times
+from ...common.errors import Cautions, UnsupportedError
+from ...dates.reading import RANKS, are_years, periods, read_dates
+from ...dates.spacing import Dates
+from ...dates.timeline import Timeline, kept_rows
 from ...estimators.equations.base import equations_of
+from ..panel.building import Draws
 from ..time.arranging import DatedFit
-from ..time.finding import ADVICE, column_timeline, likely_timeline
+from ..time.finding import column_timeline
 from ..time.rows import Rows
 from .stacked import Stacked
 
@@ -23,28 +24,29 @@ _REMEDY = "Give the data an index of dates, or pass time={name: values, ...}."
 _MONTHS = {1: "M", 3: "Q", 12: "Y"}
 
 
-def stack(fits: Mapping[str, DatedFit]) -> Stacked:
+def stack(fits: Mapping[str, DatedFit], draws: Draws) -> Stacked:
     """Line fits up by their times, or else by their rows' labels."""
     models = {}
     for name, fit in fits.items():
-        equations = equations_of(fit.by_period(None))
+        equations = equations_of(fit.by_period(None, draws))
         if equations is None:
             raise UnsupportedError(
                 f"Fit {name!r} cannot be joined to others: it has no estimating "
                 "equations by period. Bootstrap it by itself."
             )
         models[name] = equations
-    stamps = _times(fits)
-    is_spaced = stamps is not None and all(x.name != RANKS for x in stamps)
-    if stamps is None:
-        stamps, is_spaced = _labels({name: fit.rows for name, fit in fits.items()})
+    found = {name: _timeline(name, fit) for name, fit in fits.items()}
+    for name, (_, doubts) in found.items():
+        models[name].cautions += doubts
+    stamps, is_spaced = _stamps(fits, {name: own for name, (own, _) in found.items()})
     # A dynamic model has no equations for its first rows, or a projection its last.
     origins = (model.origin for model in models.values())
     stamps = [own.own_rows(x) for own, x in zip(origins, stamps, strict=True)]
     whole = _union(stamps)
-    times = Timeline(whole, whole).distances() if is_spaced else None
+    times, gaps = Timeline(whole, whole).distances() if is_spaced else (None, ())
     stacked = Stacked(models, [whole.get_indexer(own) for own in stamps], times)
     stacked.origin = replace(stacked.origin, dates=whole.rename(None))
+    stacked.cautions += gaps
     return stacked
 
 
@@ -58,53 +60,84 @@ def _misaligned(first: str, second: str, why: str, remedy: str = _REMEDY) -> Val
     )
 
 
-def _times(fits: Mapping[str, DatedFit]) -> list[pd.Index] | None:
-    """Return each fit's times in one common type, or None if they have none."""
-    found = {
-        name: fit.timeline or _indexed(name, fit.rows) for name, fit in fits.items()
-    }
-    dated = [name for name, timeline in found.items() if timeline is not None]
-    for name in found:
-        column = None if found[name] else column_timeline(fits[name].rows)
-        if (
-            column
-            and column.is_in_order
-            and len(column.values) == fits[name].rows.count
-        ):
-            found[name] = column
-    timelines = {name: own for name, own in found.items() if own is not None}
-    if len(timelines) < len(fits):
-        if dated:
-            undated = next(name for name in fits if name not in timelines)
-            raise _misaligned(dated[0], undated, "only the first has times")
-        return None
-    if any(own.values.name == RANKS for own in timelines.values()):
-        first, *others = timelines
-        labels = {name: set(own.labels) for name, own in timelines.items()}
-        for name in others:
-            sizes = {len(timelines[n].distinct) for n in (first, name)}
-            if labels[name] != labels[first] or len(sizes) > 1:
-                if not dated:
-                    return None
-                raise _misaligned(first, name, "their times differ, and are not dates")
-        return [pd.RangeIndex(len(t.distinct), name=RANKS) for t in timelines.values()]
-    return _comparable({name: own.distinct for name, own in timelines.items()})
-
-
-def _indexed(name: str, rows: Rows) -> Timeline | None:
-    """Return the dates of a fit's index, after the usual checks of their order."""
-    timeline = likely_timeline(rows)
-    if timeline is None:
-        return None
-    timeline.check_complete()
-    if timeline.is_certain and timeline.repeats:
+def _timeline(name: str, fit: DatedFit) -> tuple[Timeline | None, Cautions]:
+    """Return a fit's times, after the usual checks of their order."""
+    if fit.timeline is not None:
+        return fit.timeline, ()
+    found, _, cautions = fit.as_series()
+    cautions = tuple(own for own in cautions if own.kind != "gap")
+    if found is not None and found.is_certain and not found.is_series:
         raise ValueError(
-            f"Fit {name!r} cannot be aligned with others. {timeline.fault()}, and it "
+            f"Fit {name!r} cannot be aligned with others. {found.fault()}, and it "
             "cannot be taken as a panel. Fit it to one series."
         )
-    if not timeline.is_in_order:
-        series_times(timeline, rows.index, rows.count, (), ADVICE * rows.is_static)
-    return timeline if timeline.is_certain else None
+    for own in (found, column_timeline(fit.rows)):
+        is_dated = own and (
+            own is not found or own.labels.nlevels > 1 or _are_dates(own)
+        )
+        if own and is_dated and own.is_series and len(own.values) == fit.rows.count:
+            return own, cautions
+    return None, cautions
+
+
+def _are_dates(timeline: Timeline) -> bool:
+    return read_dates(timeline.labels) is not None
+
+
+def _stamps(
+    fits: Mapping[str, DatedFit], found: dict[str, Timeline | None]
+) -> tuple[list[pd.Index], bool]:
+    """Return each fit's times in one type; also tell whether steps are distances."""
+    timelines = {name: own for name, own in found.items() if own is not None}
+    if len(timelines) < len(fits):
+        for name, own in timelines.items():
+            if not own.source.startswith("column"):
+                undated = next(other for other in fits if other not in timelines)
+                raise _misaligned(name, undated, "only the first has times")
+        return _labels({name: fit.rows for name, fit in fits.items()})
+    is_panel = {n: fits[n].timeline is not None for n in fits}
+    if all(
+        t.values.name != RANKS and (is_panel[n] or not t.repeats)
+        for n, t in timelines.items()
+    ):
+        return _comparable(
+            {name: own.distinct for name, own in timelines.items()}
+        ), True
+    labels = [
+        t.labels[np.unique(t.periods, return_index=True)[1]]
+        if is_panel[n]
+        else t.labels
+        for n, t in timelines.items()
+    ]
+    return _in_common_order(
+        labels, list(fits), "their times differ, and are not dates"
+    ), False
+
+
+def _in_common_order(
+    labels: list[pd.Index], names: list[str], why: str
+) -> list[pd.Index]:
+    """Number labels that are each in order, and overlap so as to give one order."""
+    # A label that repeats is told from itself by its count.
+    series = [pd.Series(own.to_flat_index()) for own in labels]
+    keys = [
+        pd.Index(
+            list(zip(x, x.groupby(x).cumcount(), strict=True)), tupleize_cols=False
+        )
+        for x in series
+    ]
+    whole = max(keys, key=len)
+    for own in sorted(keys, key=lambda own: -own.isin(whole).sum()):
+        shared = np.flatnonzero(own.isin(whole))
+        if len(shared):
+            before = own[: shared[0] * (own[shared[0]] == whole[0])]
+            after = own[shared[-1] + 1 :] if own[shared[-1]] == whole[-1] else own[:0]
+            whole = before.append(whole).append(after)
+    found = [whole.get_indexer(own) for own in keys]
+    for name, at in zip(names, found, strict=True):
+        if at[0] < 0 or (np.diff(at) <= 0).any():
+            raise _misaligned(next(n for n in names if n != name), name, why)
+    return list(map(pd.Index, found))
 
 
 def _comparable(times: dict[str, pd.Index]) -> list[pd.Index]:
@@ -143,6 +176,9 @@ def _normalised(times: pd.Index) -> pd.Index:
     if months.min() > 0 and _step(times) > 25:
         freq = _MONTHS.get(int(np.gcd.reduce(months)), "M")
         return times.tz_localize(None).to_period(freq)
+    local = times.tz_localize(None).normalize()
+    if local.is_unique:  # days, whatever their time and zone
+        return local
     return times if times.tz is None else times.tz_convert("UTC")
 
 
@@ -187,12 +223,10 @@ def _labels(fits: dict[str, Rows]) -> tuple[list[pd.Index], bool]:
             raise _misaligned(first, second, why)
     if all(x.dtype.kind in "iuf" and Timeline(x, x).is_in_order for x in labels):
         return labels, False
-    whole = max(labels, key=len)
-    if whole.is_unique:
-        found = [whole.get_indexer(own) for own in labels]
-        if all(at[0] >= 0 and (np.diff(at) > 0).all() for at in found):
-            return list(map(pd.Index, found)), False
-    raise _misaligned(longest, shortest, "their rows' labels have no common order")
+    why = "their rows' labels have no common order"
+    if not all(own.is_unique for own in labels):
+        raise _misaligned(longest, shortest, why)
+    return _in_common_order(labels, list(fits), why), False
 
 
 def _agree(labelled: list[pd.Series]) -> bool:

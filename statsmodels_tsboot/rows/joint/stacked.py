@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
+import pandas as pd
 from scipy import linalg
 
 from ...common.arrays import Array
 from ...common.errors import Cautions, caution, listed
 from ...common.labels import Labels
 from ...estimators.base import Absorbed, FitInfo, Refit, ScoreRefitter, by_member
-from ...estimators.equations.base import Equations, Wrapper, quick_refit
+from ...estimators.cross_section import CrossSection
+from ...estimators.equations.base import Equations, Wrapper, equations_of, quick_refit
 from ...estimators.equations.refits import LinearRefitter, NewtonRefitter
 from ...estimators.equations.residuals import ResidualForm
 from ...estimators.weighting import Weighting
@@ -63,9 +66,48 @@ class Stacked(Wrapper):
         self.is_symmetric = all(model.is_symmetric for model in parts)
         self.is_batched = all(model.is_batched for model in parts)
         self.members = models
+        self.cross_section = self._across_units()
         self.notes = (
             f"The {len(parts)} fits share each draw over {self.nobs} periods, and are "
             "resampled through their estimating equations.",
+        )
+
+    def _across_units(self) -> CrossSection | None:
+        """Match the panels' units by label. Other fits have only their periods."""
+        panels = [s for m in self._members if (s := m.model.cross_section)]
+        if not panels:
+            return None
+        flat = (s.labels.to_flat_index().astype(object) for s in panels)
+        labels = reduce(pd.Index.append, flat).unique()
+        steps = np.zeros((len(labels), self._width))
+        information = np.zeros((len(labels), self._width, self._width))
+        borrowed, marks, timed = np.zeros((self._width,) * 2), [], {}
+        for name, member in zip(self.members, self._members, strict=True):
+            own, at, size = (
+                member.model.cross_section,
+                member.columns,
+                len(member.model.params),
+            )
+            if own is None:
+                marks.append(np.tile([[False], [True], [True]], size))
+                timed[name] = member.model, member.rows
+                continue
+            units = labels.get_indexer(own.labels.to_flat_index().astype(object))
+            steps[units, at], information[units, at, at] = own.steps, own.information
+            borrowed[at, at] = own.borrowed
+            marks.append(np.array([own.by_unit, own.by_period, own.in_time]))
+            if own.over_time and (over_time := equations_of(own.over_time)):
+                timed[name] = over_time, member.rows
+        by_unit, by_period, in_time = np.hstack(marks)
+        whole = None
+        if timed:
+            models, places = (
+                {n: m for n, (m, _) in timed.items()},
+                [r for _, r in timed.values()],
+            )
+            whole = Stacked(models, places, None)
+        return CrossSection(
+            labels, steps, information, borrowed, by_unit, by_period, whole, in_time
         )
 
     def residual_forms(self) -> tuple[ResidualForm, ...]:

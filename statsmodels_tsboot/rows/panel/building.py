@@ -1,20 +1,27 @@
 """From the equations of a panel's rows to those of its periods."""
 
+import copy
 from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from ...common.arrays import Array
 from ...common.errors import caution, listed
 from ...estimators.equations.base import Equations
 from ...estimators.equations.single_index import IndexModel
 from .effects import UnitDummies, absorb, period_parameters_of
-from .estimator import Panel
-from .periods import Groups
+from .estimator import FEW_PERIODS, Panel
+from .jackknife import FEWEST_UNITS, cross_section
+from .periods import Groups, Periods
 from .within import Within
 
 # Beyond this many units their dummies are absorbed: work grows with the cube of it.
 _MOST_UNITS = 60
+FEWEST_PERIODS = 4
+# What a method draws: nothing, as ``cov_hac``; periods; or units too.
+Draws: TypeAlias = Literal["", "periods", "units"]
 
 
 @dataclass(frozen=True)
@@ -44,53 +51,110 @@ class Design:
     level_scores: Array | None = None
 
 
+class Units(NamedTuple):
+    """Each row's unit, as well as can be told, and any ``clusters`` that were declared.
+
+    A unit has one row a period, where a cluster may have several.
+    """
+
+    groups: Groups
+    labels: pd.Index
+    is_known: bool
+    clusters: pd.Index | None = None
+
+
 def build_panel(
     rows: Equations,
     design: Design,
     periods: Groups,
-    units: Groups,
+    units: Units,
     times: Array | None,
-    absorbs: bool,
+    draws: Draws,
 ) -> Panel:
-    """Sum equations by period. With ``absorbs``, dummies that cannot be drawn go."""
-    panel, effects = Panel(rows, periods, times), design.effects
-    is_periodic = design.is_periodic
+    """Sum equations by period, without the dummies that the method cannot draw."""
+    is_periodic, is_effect = design.is_periodic, np.zeros(len(rows.params), bool)
     if is_periodic is None:
-        is_periodic = period_parameters_of(panel)
-    is_effect = np.zeros_like(is_periodic)
+        is_periodic = period_parameters_of(Periods(rows, periods, times))
     dummies = None if design.exog is None else UnitDummies.find(design.exog, periods)
+    clusters = _clusters(units, dummies) if draws == "units" else None
+    if clusters is None:
+        check_periods(periods)
+    is_unseen, effects = is_effect.copy(), design.effects
     if dummies is not None:
         is_effect = _coefficients_of(dummies.columns, design, rows)
         is_effect[list(rows.origin.intercepts)] = True
-    is_absorbed = is_periodic.copy()
-    if dummies is not None and not _can_be_drawn(
-        dummies, periods, is_periodic, is_effect
-    ):
-        is_absorbed |= is_effect
-        effects = dummies.units
-    if absorbs and is_absorbed.any():
-        rows = _without(rows, is_absorbed, is_periodic)
-        panel = Panel(rows, periods, times)
-    if (
-        absorbs
-        and effects is not None
-        and isinstance(rows, IndexModel)
-        and rows.is_linear
-    ):
-        roots = np.sqrt(np.broadcast_to(design.weights, rows.nobs))
-        panel = Within(rows, periods, times, effects, roots, design.keeps_mean)
-    if absorbs and design.level_scores is not None:
-        _restore_level(panel, design.level_scores)
-    is_dummy = (is_effect | is_periodic)[~(is_absorbed & absorbs)]
-    nuisance = {*rows.origin.intercepts, *np.flatnonzero(is_dummy).tolist()}
-    panel.origin = replace(panel.origin, intercepts=tuple(sorted(nuisance)))
-    panel.has_effects = dummies is not None or effects is not None
-    panel.units = effects or (units if dummies is None else dummies.units)
-    panel.notes = (
-        f"The {rows.nobs} rows fall into {periods.count} periods, which are drawn "
-        "whole; block lengths and bandwidths count periods.",
-    )
+        is_short = clusters is not None and periods.count < FEW_PERIODS
+        if is_short or not _can_be_drawn(dummies, periods, is_periodic, is_effect):
+            is_unseen, effects = is_effect, dummies.units
+
+    def panel_without(is_absorbed: Array) -> Panel:
+        own = _without(rows, is_absorbed, is_periodic) if is_absorbed.any() else rows
+        panel = Panel(own, periods, times)
+        if (
+            draws
+            and effects is not None
+            and isinstance(own, IndexModel)
+            and own.is_linear
+        ):
+            roots = np.sqrt(np.broadcast_to(design.weights, own.nobs))
+            panel = Within(own, periods, times, effects, roots, design.keeps_mean)
+        if draws and design.level_scores is not None:
+            _restore_level(panel, design.level_scores)
+        is_dummy = (is_effect | is_periodic)[~is_absorbed]
+        nuisance = {*own.origin.intercepts, *np.flatnonzero(is_dummy).tolist()}
+        panel.origin = replace(panel.origin, intercepts=tuple(sorted(nuisance)))
+        panel.has_effects = dummies is not None or effects is not None
+        panel.units = effects or (units.groups if dummies is None else dummies.units)
+        panel.notes = (
+            f"The {own.nobs} rows fall into {periods.count} periods, which are drawn "
+            "whole; block lengths and bandwidths count periods.",
+        )
+        return panel
+
+    not_timed = (is_unseen | is_periodic) & bool(draws)
+    if clusters is None:
+        return panel_without(not_timed)
+    is_absorbed = is_unseen | (is_periodic & _are_period_effects(design, rows, periods))
+    panel, over_time = panel_without(is_absorbed), None
+    if periods.count >= FEWEST_PERIODS and rows.basis[~not_timed].any():
+        is_same = np.array_equal(is_absorbed, not_timed)
+        over_time = copy.copy(panel) if is_same else panel_without(not_timed)
+    in_time = ~not_timed[~is_absorbed] & (over_time is not None)
+    panel.cross_section = cross_section(panel, clusters, over_time, in_time)
+    panel.notes *= bool(panel.cross_section.by_period.any())
     return panel
+
+
+def check_periods(periods: Groups) -> None:
+    """Refuse a sample that is too short for any inference over time."""
+    if periods.count < FEWEST_PERIODS:
+        raise ValueError(
+            f"There are too few periods: the time has {periods.count}, and inference "
+            f"over time needs at least {FEWEST_PERIODS}. With {FEWEST_UNITS} or more "
+            "independent units, use bootstrap's default method, with unit=."
+        )
+
+
+def _clusters(units: Units, dummies: UnitDummies | None) -> pd.Index | None:
+    """Return each row's label, if enough units are known for a jackknife."""
+    labels = units.clusters
+    if labels is None and units.is_known:
+        labels = units.labels
+    elif labels is None and dummies is not None:
+        codes = dummies.units.codes
+        # Fits in a joint run match their units by label.
+        labels = units.labels[np.unique(codes, return_index=True)[1]][codes]
+        labels = labels if labels.nunique() == dummies.units.count else pd.Index(codes)
+    return None if labels is None or labels.nunique() < FEWEST_UNITS else labels
+
+
+def _are_period_effects(design: Design, rows: Equations, periods: Groups) -> Array:
+    """Mark the parameters of regressors that are the same for all units in a period."""
+    if design.exog is None:
+        return np.ones(len(rows.params), dtype=bool)
+    firsts = np.unique(periods.codes, return_index=True)[1]
+    is_common = (design.exog == design.exog[firsts][periods.codes]).all(axis=0)
+    return _coefficients_of(np.flatnonzero(is_common), design, rows)
 
 
 def _coefficients_of(columns: Array, design: Design, rows: Equations) -> Array:

@@ -9,7 +9,7 @@ from ...common.arrays import Array
 from ...common.errors import Cautions, caution, listed
 from .periods import Groups, Periods
 
-_FEW_PERIODS = 20
+FEW_PERIODS = 20
 _MOST_COSINES, _PERIODS_PER_COSINE = 8, 8
 _LEVEL = 1e-3
 
@@ -21,21 +21,27 @@ class Panel(Periods):
     ----------
     has_effects : bool
         Whether the model has an effect for each unit.
+    unit_cautions : tuple of Caution
+        What is left to doubt beside a ``cross_section``.
     """
 
     has_effects = False
+    unit_cautions: Cautions = ()
 
     def diagnose(self) -> Cautions:
+        if self.cross_section is not None:
+            return self.unit_cautions + self.rows.check_identified(self.periods.sum)
         return self._check_periods() + self._check_units() + super().diagnose()
 
     def _check_periods(self) -> Cautions:
-        if self.nobs >= _FEW_PERIODS:
+        if self.nobs >= FEW_PERIODS:
             return ()
         return caution(
             "sample",
             f"The panel has too few periods ({self.nobs}) for inference over time, "
-            f"which wants {_FEW_PERIODS} or more however many units there are, so "
-            "these errors are unreliable. If units are independent, cluster by unit.",
+            f"which wants {FEW_PERIODS} or more however many units there are, so "
+            "these errors are unreliable. If units are independent, use bootstrap's "
+            "default method, with unit=.",
         )
 
     def _check_units(self) -> Cautions:
@@ -51,7 +57,7 @@ class Panel(Periods):
             "Lasting unit effects are left in the errors. They are the same in every "
             "period, so inference over time cannot see them, and the standard errors "
             f"of {listed(names)} are too small. Add unit effects to the model, "
-            "or cluster by unit.",
+            "or use bootstrap's default method, with unit=.",
             names,
         )
 

@@ -21,10 +21,7 @@ from ...numerics.linalg import matvec
 from ...numerics.newton import Solution
 
 _CHUNK_ENTRIES = 2**21
-_DIFFERENCE_BY_UNIT = (
-    "Fit the model to the changes within each unit, as data.groupby(unit).diff() gives "
-    "them"
-)
+_USE_UNITS = "If units are independent, use bootstrap's default method, with unit="
 
 
 class Groups:
@@ -149,13 +146,16 @@ class Periods(Wrapper):
         return tuple(form.placed(self.periods.codes, units) for form in forms)
 
     def diagnose(self) -> Cautions:
+        return self.check_roots() + self.rows.check_identified(self.periods.sum)
+
+    def check_roots(self) -> Cautions:
+        """Check the scores' sums by period for a unit root."""
         # A panel's many dummies would all but ensure a false alarm.
         has_dummies = len(self.origin.intercepts) > 1
         checked = self._of_interest() if has_dummies else slice(None)
         names = np.array(self.origin.labels.names)[checked].tolist()
-        advice = DIFFERENCE if self.units is None else _DIFFERENCE_BY_UNIT
-        roots = check_scores(self.influence()[:, checked], names, advice)
-        return roots + self.rows.check_identified(self.periods.sum)
+        advice = DIFFERENCE if self.units is None else _USE_UNITS
+        return check_scores(self.influence()[:, checked], names, advice)
 
     def flag(self, params: Array) -> dict[str, Array]:
         return self.rows.flag(params)

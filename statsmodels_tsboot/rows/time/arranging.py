@@ -2,27 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError
-from ...common.timeline import Timeline, series_times
+from ...common.errors import Cautions, UnsupportedError
+from ...dates.timeline import Timeline, series_times
 from ...estimators.base import Estimator
 from ...estimators.equations.base import equations_of
-from ..panel.building import Design, build_panel
+from ..panel.building import Design, Draws, build_panel, check_periods
 from ..panel.periods import Groups, Periods
-from .finding import (
-    ADVICE,
-    FEWEST_PERIODS,
-    certain_timeline,
-    likely_timeline,
-    with_units,
-)
+from .finding import grouping_timeline, likely_timeline, time_keyword
 from .rows import Rows, rows_of
 from .sorting import sorted_fit
+from .units import units_of
 
 
 @dataclass(frozen=True)
@@ -35,6 +30,8 @@ class DatedFit:
         Times to sort and group the rows by. Without them the rows are one series.
     is_sorted : bool
         Whether the estimator's rows have been put in the order of those times.
+    cautions : tuple of Caution
+        What was guessed in finding them.
     """
 
     estimator: Estimator
@@ -42,19 +39,29 @@ class DatedFit:
     timeline: Timeline | None
     design: Design = field(default_factory=Design)
     is_sorted: bool = False
+    cautions: Cautions = ()
 
-    def arranged(self, absorbs: bool = True) -> Estimator:
+    def arranged(self, draws: Draws = "periods") -> Estimator:
         """Return the estimator whose rows are the periods, in order."""
-        rows, timeline = self.rows, self.timeline
-        if timeline is None:
-            advice = ADVICE * rows.is_static
-            found = likely_timeline(rows)
-            times = series_times(found, rows.index, rows.count, rows.dropped, advice)
+        if self.timeline is None:
+            _, times, cautions = self.as_series()
         else:
-            times = timeline.distances(rows.dropped)
-        estimator = self.by_period(times, absorbs)
+            times, cautions = self.timeline.distances(self.rows.dropped)
+        estimator = self.by_period(times, draws)
         estimator.origin = replace(estimator.origin, dates=self._dates())
+        estimator.cautions += cautions
         return estimator
+
+    def as_series(self) -> tuple[Timeline | None, Array | None, Cautions]:
+        """Check rows without a ``timeline``; return any times, and their distances."""
+        rows, advice = self.rows, ""
+        found, doubts = likely_timeline(rows)
+        if found is not None and rows.is_static and not found.is_in_order:
+            advice = f" Or pass {time_keyword(found, rows)}, to sort and group by it."
+        times, cautions = series_times(
+            found, rows.index, rows.count, rows.dropped, advice
+        )
+        return found, times, doubts + cautions
 
     def _dates(self) -> pd.Index:
         if self.timeline is None:
@@ -63,9 +70,10 @@ class DatedFit:
         first_rows = np.unique(self.timeline.periods, return_index=True)[1]
         return self.timeline.labels[first_rows]
 
-    def by_period(self, times: Array | None, absorbs: bool = True) -> Estimator:
+    def by_period(self, times: Array | None, draws: Draws) -> Estimator:
         """Return ``arranged()``, given the distances between the periods."""
         estimator, timeline = self.estimator, self.timeline
+        estimator.cautions += self.cautions
         is_plain = self.design.effects is None
         if timeline is None or self.is_sorted or (timeline.is_in_order and is_plain):
             times = None if times is None else estimator.origin.own_rows(times)
@@ -79,32 +87,39 @@ class DatedFit:
                 "time. Fit it to one series in time order."
             )
         periods = Groups(timeline.periods)
-        if periods.count < FEWEST_PERIODS:
-            raise ValueError(
-                f"There are too few periods: {timeline.source} has {periods.count}, "
-                f"and inference over time needs at least {FEWEST_PERIODS}. If units "
-                "are independent, cluster by unit instead."
-            )
         if not timeline.repeats:
+            check_periods(periods)
             return Periods(equations, periods, times)
-        units = Groups(cast(Array, with_units(self.rows, timeline).units))
-        return build_panel(equations, self.design, periods, units, times, absorbs)
+        units = units_of(self.rows, timeline)
+        return build_panel(equations, self.design, periods, units, times, draws)
 
 
-def read_dated(fit: Any, time: Any, reduce: Callable[[Any], Estimator]) -> DatedFit:
+def dated(estimator: Estimator, rows: Rows, time: Any, unit: Any) -> DatedFit:
+    """Read the times of an estimator's rows, which stay in their order."""
+    rows = rows.with_units(unit)
+    timeline, cautions = grouping_timeline(rows, time, unit is not None)
+    return DatedFit(estimator, rows, timeline, cautions=cautions)
+
+
+def read_dated(
+    fit: Any, time: Any, unit: Any, reduce: Callable[[Any], Estimator]
+) -> DatedFit:
     """Reduce a statsmodels fit, in time order if its rows each have their own time."""
-    rows, estimator = rows_of(fit), None
+    rows = rows_of(fit)
     if not rows.count:
         estimator = reduce(fit)
         rows = replace(rows, count=estimator.nobs, index=None, dropped=())
-    timeline = certain_timeline(rows, time)
+        return dated(estimator, rows, time, unit)
+    rows = rows.with_units(unit)
+    timeline, cautions = grouping_timeline(rows, time, unit is not None)
     if timeline is None or timeline.is_in_order:
-        return DatedFit(estimator or reduce(fit), rows, timeline)
-    if not timeline.repeats and estimator is None:
+        return DatedFit(reduce(fit), rows, timeline)
+    if not timeline.repeats:
         in_order = sorted_fit(fit, np.argsort(timeline.periods))
         if in_order is not None:
             return DatedFit(reduce(in_order), rows, timeline, is_sorted=True)
-    return DatedFit(estimator or reduce(fit), rows, timeline, _design(fit.model, rows))
+    design = _design(fit.model, rows)
+    return DatedFit(reduce(fit), rows, timeline, design, cautions=cautions)
 
 
 def _design(model: Any, rows: Rows) -> Design:

@@ -1,109 +1,101 @@
-"""The time of a fit's rows: as given, as declared, or as their labels show it.
+"""The time and the unit of a fit's rows: as given, as declared, or as labels show."""
 
-What is certain is used or refused. What is only likely gets a warning.
-"""
-
-from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import MIN_ROWS, Array
-from ...common.dates import AmbiguousDatesError, as_dates, finer_fields, subdivided
-from ...common.errors import warn
-from ...common.options import listing, suggestion
-from ...common.timeline import Timeline, index_timeline, levels_of, number_units
+from ...common.arrays import MIN_ROWS
+from ...common.errors import Cautions, caution
+from ...common.options import listing
+from ...dates.parts import divides, part_kind, subdivided
+from ...dates.reading import RANKS, Reading, lower, read_dates
+from ...dates.timeline import Timeline, index_timeline, levels_of, names_units
+from ..panel.building import FEWEST_PERIODS
 from .rows import Rows
 
-FEWEST_PERIODS = 4
-ADVICE = " Or pass time=, which takes a static model's rows in any order."
-_MOST_NAMES = 12
-_COUNTERS = ("t", "time", "period", "wave", "year")
+_COUNTERS = ("t", "time", "period", "wave", "year", "date")
 
 
-def certain_timeline(rows: Rows, time: Any) -> Timeline | None:
+def grouping_timeline(
+    rows: Rows, time: Any, has_units: bool
+) -> tuple[Timeline | None, Cautions]:
     """Return times that the rows are to be sorted and grouped by, if there are any."""
-    if time is not None:
-        timeline = given_timeline(rows, time)
-        if not (rows.is_static or timeline.is_in_order):
-            raise ValueError(
-                f"{timeline.fault()}. This model was fitted to its rows as one series "
-                "in time order, which time= cannot mend. Sort the rows, keep one unit, "
-                "and fit again."
-            )
-        return timeline
-    if not rows.is_static:
-        return None
-    if rows.time is not None and rows.select(rows.time) is not None:
-        return given_timeline(rows, rows.time, "the times of the fit's cov_type")
-    return _indexed_panel(rows)
+    source, found = "time", index_timeline(rows.index)
+    units = rows.groups if has_units else None
+    if time is None and rows.is_static and rows.select(rows.time) is not None:
+        time, source = rows.time, "the times of the fit's cov_type"
+    if time is None and units is not None:
+        time = _beside(units, rows.index, found)
+    if time is None:
+        return _indexed_panel(found, rows) if found and rows.is_static else (None, ())
+    timeline = replace(given_timeline(rows, time, source), units=units)
+    if timeline.repeats and timeline.is_series and units is None:
+        return replace(timeline, values=pd.RangeIndex(rows.count, name=RANKS)), ()
+    if not (rows.is_static or timeline.is_in_order):
+        raise ValueError(
+            f"{timeline.fault()}. This model was fitted to its rows as one series in "
+            "time order, which time= cannot mend. Sort the rows, keep one unit, and "
+            "fit again."
+        )
+    if units is not None and not timeline.repeats and units.nunique() > 1:
+        raise ValueError(
+            "unit= is for a panel, but no two rows share a time. Give time= the "
+            "periods that the units share, or leave unit= out."
+        )
+    return timeline, ()
+
+
+def _beside(units: pd.Index, index: pd.Index | None, found: Timeline | None) -> Any:
+    """Return the index's times, which declared units show to be a panel's."""
+    others = [level for level in levels_of(index) if not level.equals(units)]
+    if found is not None:
+        return found.values
+    if index is not None and index.nlevels == 2 and len(others) == 1:
+        return others[0]
+    raise ValueError(
+        "unit= needs the time of each row, and the index does not hold it. Pass time= "
+        "too, with the name of the time column or with a value a row."
+    )
 
 
 def given_timeline(rows: Rows, time: Any, source: str = "time") -> Timeline:
     """Read ``time``: a name, a list of names, or the values."""
     is_list = isinstance(time, list) and 0 < len(time) < min(rows.count, MIN_ROWS)
-    if is_list or not hasattr(time, "__len__") or isinstance(time, str):
-        names = time if is_list else [time]
-        fields = _coarsest_first([_named(rows, name) for name in names])
-        source = listing(names)
-    else:
-        values = rows.select(time)
-        if values is None:
-            raise ValueError(
-                f"time must name a column or an index level, or hold one value for "
-                f"each of the {rows.count} rows; got shape {np.shape(time)}."
-            )
-        fields = [values]
-    times = _read(fields[0], source)
-    labels = fields[0] if len(fields) == 1 else pd.MultiIndex.from_arrays(fields)
-    for field in fields[1:]:
-        if field.hasnans:
-            Timeline(field, labels, source).check_complete()
-        times = subdivided(times, finer_fields([field]) or {"": field})
-    timeline = Timeline(times, labels, source)
+    fields = [rows.given(own, "time") for own in (time if is_list else [time])]
+    if is_list or isinstance(time, str):
+        source = listing(time if is_list else [time])
+    labels = pd.MultiIndex.from_arrays(fields) if fields[1:] else fields[0]
+    for field in fields:
+        Timeline(field, labels, source).check_complete()
+    first = min(fields, key=lambda f: (read_dates(f) is None, bool(part_kind(f))))
+    parts = [field for field in fields if field is not first]
+    found = subdivided(_read(first, source), first.name, parts)
+    timeline = Timeline(found.values, labels, source)
     timeline.check_complete()
+    if found.doubt and not timeline.values.is_monotonic_increasing:
+        raise ValueError(found.doubt)
     return timeline
 
 
-def _coarsest_first(fields: list[pd.Index]) -> list[pd.Index]:
-    """Put months, days and the like after the rest, in the calendar's order."""
-    finer = list({id(field): field for field in finer_fields(fields).values()}.values())
-    coarse = [field for field in fields if not any(field is f for f in finer)]
-    return coarse + finer if coarse else fields
-
-
-def _named(rows: Rows, name: Hashable) -> pd.Index:
-    names = rows.names()
-    if name in names:
-        return rows.field(name)
-    texts = [str(known) for known in names]
-    known = f" It has {listing(texts)}." if 0 < len(names) <= _MOST_NAMES else ""
-    raise ValueError(
-        f"The fit's data have no column or index level {name!r}."
-        f"{suggestion(str(name), texts)}{known} Only a statsmodels formula keeps the "
-        "columns that a model does not use; otherwise give time= a value a row, as in "
-        "time=data['date']."
-    )
-
-
-def _read(labels: pd.Index, source: str) -> pd.Index:
+def _read(labels: pd.Index, source: str) -> Reading:
     """Read labels that are known to be times."""
-    dates = as_dates(labels)
-    if dates is not None:
-        return dates
+    is_ordered = isinstance(labels, pd.CategoricalIndex) and labels.ordered
+    found = read_dates(labels) or read_dates(labels.rename("time"))
+    if found is not None and not (found.doubt and is_ordered):
+        return found
+    if is_ordered and labels.categories.dtype.kind not in "iuf":
+        return Reading(pd.Index(labels.codes))
     try:
         numbers = pd.to_numeric(
             labels.astype(object) if labels.dtype == "category" else labels
         )
         if numbers.dtype.kind in "iuf":
-            is_whole = numbers.dtype.kind != "f" and not numbers.hasnans
-            values = numbers.to_numpy(np.int64 if is_whole else float)
-            return pd.Index(values).where(np.isfinite(values))
+            values = numbers.to_numpy(float if numbers.dtype.kind == "f" else np.int64)
+            return Reading(pd.Index(values).where(np.isfinite(values)))
     except (TypeError, ValueError):
-        if isinstance(labels, pd.CategoricalIndex) and labels.ordered:
-            return pd.Index(labels.codes).where(labels.codes >= 0)
+        pass
     raise ValueError(
         f"Expected dates, periods or numbers in {source}, all in one format; got "
         f"values such as {labels[0]!r} and {labels[-1]!r}. Convert them with "
@@ -111,54 +103,79 @@ def _read(labels: pd.Index, source: str) -> pd.Index:
     )
 
 
-def _indexed_panel(rows: Rows) -> Timeline | None:
-    """Return the dates of the index, if rows share them."""
-    timeline = index_timeline(rows.index)
-    if timeline is None or not timeline.is_certain or timeline.is_in_order:
-        return None
-    timeline.check_complete()
-    if not timeline.repeats or len(timeline.distinct) < FEWEST_PERIODS:
-        return None
-    if not _are_units(timeline.units, timeline):
-        warn(
-            f"{timeline.fault()}. Rows that share a time are taken as one period of a "
-            "panel, and not as one series. Pass time= to confirm it, as in "
-            "time=data.index, or to give finer times."
-        )
-    return timeline
+def _indexed_panel(found: Timeline, rows: Rows) -> tuple[Timeline | None, Cautions]:
+    """Return the dates of the index, if many rows share them."""
+    if found.values.hasnans or not found.repeats or found.is_series:
+        return None, ()
+    has_units = found.units is not None and are_units(found.units, found)
+    is_named = has_units and any(map(names_units, found.units.names))  # type: ignore[union-attr]
+    is_dated = found.is_certain or read_dates(levels_of(found.labels)[0]) is not None
+    if not is_dated or (len(found.distinct) < FEWEST_PERIODS and not is_named):
+        return None, ()
+    # A panel's index has its units first, and a year's parts come after it.
+    is_first = has_units and levels_of(rows.index)[0].equals(levels_of(found.units)[0])
+    if is_named or is_first or (has_units and found.is_certain):
+        return found, ()
+    return replace(found, units=found.units if has_units else None), caution(
+        "time",
+        f"{found.fault()}. Rows that share a time are taken as one period of a panel, "
+        f"and not as one series. Pass {time_keyword(found, rows)} to confirm it, or "
+        "time=range(len(data)) if they are one series in order.",
+    )
 
 
-def likely_timeline(rows: Rows) -> Timeline | None:
-    """Return the times that rows seem to have, as one series; warn if they are not."""
+def time_keyword(found: Timeline, rows: Rows) -> str:
+    """Write the argument that declares these times, of the index or of the frame."""
+    names = list(found.labels.names)
+    if None not in names:
+        return f"time={names if names[1:] else names[0]!r}"
+    if found.labels.nlevels > 1:
+        return "time= a date for each row"
+    place = [level.equals(found.labels) for level in levels_of(rows.index)]
+    return "time=data.index" + f".get_level_values({place.index(True)})" * (
+        len(place) > 1
+    )
+
+
+def are_units(units: pd.Index, timeline: Timeline) -> bool:
+    """Tell whether no unit has two rows in a period."""
+    codes = pd.factorize(units, use_na_sentinel=False)[0]
+    return pd.Index(codes * len(timeline.distinct) + timeline.periods).is_unique
+
+
+def likely_timeline(rows: Rows) -> tuple[Timeline | None, Cautions]:
+    """Return the times that rows seem to have as one series, and any doubts."""
     indexed = index_timeline(rows.index)
-    if indexed is not None and indexed.is_certain:
-        return indexed
+    if indexed and (indexed.is_certain or read_dates(levels_of(indexed.labels)[0])):
+        return indexed, ()
     column = column_timeline(rows)
     if column is None and rows.groups is not None:
-        warn(
+        return None, caution(
+            "time",
             "The fit's cov_type puts its rows in groups, but does not give their "
             "times, so they are taken as one series. That is wrong for a panel: pass "
-            "time= with the name of its time column, or with a value a row."
+            "time= with the name of its time column, or with a value a row.",
         )
-    elif column is None:
-        return indexed
-    elif not column.is_in_order:
-        name = column.source.removeprefix("column ")
-        warn(
-            f"{column.fault()}. The rows are taken as one series in the order given, "
-            f"which is wrong if that is their time: pass time={name}. "
-            "If they are one series in order, pass time=range(len(data))."
-        )
-    return None
+    if column is None or column.is_series:
+        return None if column else indexed, ()
+    remedy = "sort the data by it, and fit again"
+    return None, caution(
+        "time",
+        f"{column.fault()}. The rows are taken as one series in the order given, which "
+        "is wrong if that is their time: "
+        f"{'pass ' + time_keyword(column, rows) if rows.is_static else remedy}. "
+        "If they are one series in order, pass time=range(len(data)).",
+    )
 
 
 def column_timeline(rows: Rows) -> Timeline | None:
     """Return the frame's times that have the rows in order, or else its finest."""
     columns = list(rows.columns())
-    dated = _timelines(columns, _dates_in, rows.count)
+    parts = [column for column in columns if part_kind(column) and not column.hasnans]
+    dated = _timelines([(own, read_dates(own)) for own in columns], parts, columns)
     # A counter of periods settles the matter only where no dates contradict it.
     if all(t.values.is_monotonic_increasing and t.repeats for t in dated):
-        counted = _timelines(columns, _counter_in, rows.count)
+        counted = _timelines([(own, _counter(own)) for own in columns], parts, columns)
         dated += [t for t in counted if t.is_in_order or not dated]
     if not dated or rows.has_frame_changed():
         return None
@@ -166,71 +183,43 @@ def column_timeline(rows: Rows) -> Timeline | None:
 
 
 def _timelines(
-    columns: list[pd.Index], read: Callable[[pd.Index], pd.Index | None], count: int
+    read: list[tuple[pd.Index, Reading | None]],
+    parts: list[pd.Index],
+    columns: list[pd.Index],
 ) -> list[Timeline]:
-    found = []
-    for column in columns:
-        coarse = read(column)
-        if coarse is None or coarse.nunique() < 2 or 2 * coarse.isna().sum() > count:
+    timelines = []
+    for column, found in read:
+        if found is None or column.isna().mean() > 0.5:
             continue
-        finer = finer_fields([other for other in columns if other is not column])
-        times = subdivided(coarse, finer)
-        used = [] if times is coarse else [field.name for field in finer.values()]
-        name = [column.name, *used] if used else column.name
-        known = times.notna()
-        found.append(Timeline(times[known], column[known], f"column {name!r}", False))
-    return found
+        known = found.values.notna()
+        column, found = column[known], found._replace(values=found.values[known])
+        own = [part[known] for part in parts if part.name != column.name]
+        if not own and not found.values.is_unique:
+            others = (x[known] for x in columns if not names_units(x.name))
+            own = [
+                x for x in others if x.dtype.kind != "f" and divides(found.values, x)
+            ][:1]
+        values = subdivided(found, column.name, own).values
+        labels = (
+            column
+            if values is found.values
+            else pd.MultiIndex.from_arrays([column, *own])
+        )
+        timelines.append(
+            Timeline(values, labels, f"column {listing(labels.names)}", False)
+        )
+        if found.values.nunique() < 2 and not timelines[-1].is_in_order:
+            timelines.pop()  # one date, as that of a download
+    return timelines
 
 
-def _dates_in(column: pd.Index) -> pd.Index | None:
-    try:
-        return as_dates(column)
-    except AmbiguousDatesError:
-        return None
-
-
-def _counter_in(column: pd.Index) -> pd.Index | None:
-    """Return a column of consecutive whole numbers that has the name of a time."""
-    name = str(column.name).lower()
+def _counter(column: pd.Index) -> Reading | None:
+    """Read a column of evenly spaced numbers that has the name of a time."""
+    name = lower(column.name)
     if name not in _COUNTERS or column.dtype.kind not in "iuf" or column.hasnans:
         return None
     values = np.unique(column.to_numpy(float))
     is_season = name == "period" and len(values) in (4, 12)
-    if len(values) < FEWEST_PERIODS or is_season or (np.diff(values) != 1).any():
-        return None
-    return pd.Index(column.to_numpy(float))
-
-
-def _are_units(units: Array | None, timeline: Timeline) -> bool:
-    if units is None:
-        return False
-    return pd.Index(units * len(timeline.distinct) + timeline.periods).is_unique
-
-
-def with_units(rows: Rows, timeline: Timeline) -> Timeline:
-    """Say which unit each row of a panel belongs to, as well as can be told."""
-    if _are_units(timeline.units, timeline):
-        return timeline
-    groups = None if rows.groups is None else rows.select(rows.groups)
-    fields = [*levels_of(rows.index), *([] if groups is None else [groups])]
-    fewest, units = rows.count // FEWEST_PERIODS, None
-    for field in (*fields, *rows.columns()):
-        if field.dtype.kind == "f" and (field[:50] % 1 != 0).any():
-            continue
-        try:
-            codes = number_units([field])
-        except TypeError:  # a column of lists
-            continue
-        if codes is not None and codes.max() < fewest and _are_units(codes, timeline):
-            fewest, units = codes.max(), codes
-    if units is None:
-        units = _stacked_units(timeline.periods)
-    return replace(timeline, units=units)
-
-
-def _stacked_units(periods: Array) -> Array:
-    """Guess the units of rows that are stacked by unit, or else by period."""
-    steps = np.diff(periods)
-    if (steps >= 0).all():
-        return np.arange(len(periods)) - np.searchsorted(periods, periods)
-    return np.append(0, np.cumsum(steps * np.sign(np.median(steps)) <= 0))
+    is_even = name == "date" or (np.diff(values) == 1).all()
+    is_time = len(values) >= FEWEST_PERIODS and is_even and not is_season
+    return Reading(pd.Index(column.to_numpy(float)), False) if is_time else None

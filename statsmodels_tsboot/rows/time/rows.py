@@ -1,14 +1,17 @@
 """What a fit knows of its rows: their labels, their frame, and what it declares."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import GLSAR
 
-from ...common.timeline import Dropped, kept_rows, levels_of
+from ...common.options import listing, suggestion
+from ...dates.timeline import Dropped, kept_rows, levels_of
+
+_MOST_NAMES = 12
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,29 @@ class Rows:
             return column[kept_rows(self.count, self.dropped)]
         return None
 
+    def with_units(self, unit: Any) -> "Rows":
+        """Return the rows with the groups that ``unit`` declares, unless it is None."""
+        if unit is None:
+            return self
+        groups = self.given(unit, "unit")
+        if groups.hasnans:
+            raise ValueError(
+                "Some values of unit are missing. Fill them in, or drop those rows."
+            )
+        return replace(self, groups=groups)
+
+    def given(self, value: Any, argument: str) -> pd.Index:
+        """Read an argument that names a column or a level, or holds a value a row."""
+        if isinstance(value, str) or not hasattr(value, "__len__"):
+            return self._field(value, argument)
+        found = self.select(value)
+        if found is None:
+            raise ValueError(
+                f"{argument} must name a column or an index level, or hold one value "
+                f"for each of the {self.count} rows; got shape {np.shape(value)}."
+            )
+        return found
+
     def _has_labels_in(self, labels: pd.Index) -> bool:
         return (
             self.index is not None
@@ -91,24 +117,29 @@ class Rows:
                 column = self.select(values, name)
                 yield from [] if column is None else [column]
 
-    def names(self) -> list[Hashable]:
-        """List what ``field`` can find."""
-        levels = [level.name for level in levels_of(self.index)]
-        columns = [*_column_names(self.frame), *_column_names(self.regressors)]
-        return [name for name in dict.fromkeys(levels + columns) if name is not None]
-
-    def field(self, name: Hashable) -> pd.Index:
-        """Return the index level or the column with one of the ``names``."""
-        for level in levels_of(self.index):
+    def _field(self, name: Hashable, argument: str) -> pd.Index:
+        levels = levels_of(self.index)
+        for level in levels:
             if level.name == name:
                 return level
+        columns = [*_column_names(self.frame), *_column_names(self.regressors)]
+        if name not in columns:
+            known = [level.name for level in levels if level.name is not None] + columns
+            texts = list(dict.fromkeys(map(str, known)))
+            has = f" It has {listing(texts)}." if 0 < len(texts) <= _MOST_NAMES else ""
+            raise ValueError(
+                f"The fit's data have no column or index level {name!r}."
+                f"{suggestion(str(name), texts)}{has} Only a statsmodels formula keeps "
+                f"the columns that a model does not use; otherwise give {argument}= a "
+                f"value a row, as in {argument}=data[{name!r}]."
+            )
         is_in_frame = name in _column_names(self.frame)
         holder: Any = self.frame if is_in_frame else self.regressors
         column = self.select(holder[name], name)
         if column is None or (is_in_frame and self.has_frame_changed()):
             raise ValueError(
                 f"The rows of the data have changed since the fit, so column {name!r} "
-                "no longer matches them. Fit again, or give time= a value a row."
+                f"no longer matches them. Fit again, or give {argument}= a value a row."
             )
         return column
 

@@ -8,12 +8,11 @@ from ...common.arrays import Array
 from ...common.errors import Cautions, caution
 from ...engine.settings import Settings
 from ...estimators.base import Refit, SeriesRefits
-from ...estimators.series_refits import SeriesRefitter
+from ...estimators.series_refits import SeriesRefitter, StatisticRefitter
 from ...methods.base import Method
 from ..curves import Curve, CurveResults
 from ..running import run_statistic, series_method
 from ..sample import Sample, read_points, read_sample
-from ..series_refits import StatisticRefitter
 from .functionals import Functional, Ranking, first_crossings
 
 _MOST_POINTS = 1000

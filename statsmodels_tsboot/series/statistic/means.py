@@ -5,51 +5,22 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.streams import Streams
-from ...estimators.base import Refit, SeriesRefits
-from ...estimators.equations.residuals import ResidualForm
-from ...estimators.series_refits import Meat, SandwichRefitter, SeriesRefitter
+from ...estimators.equations.ratios import ColumnMeans
 from ...methods import check_supported
 from ...methods.base import Method, Plan
 from ...methods.blocks.standard import FixedBlocks
 from ...methods.weights.base import WeightedPlan
 from ...methods.weights.block_sums import BlockDraw
 from ...numerics.linalg import gram, sandwich
-from ..ratios import Ratios
 from ..running import with_bandwidth
 from ..sample import Sample
-from ..series_refits import StatisticRefitter
 
 
-class Means(Ratios):
-    """The mean of each column."""
+class Means(ColumnMeans):
+    """Those of a user's series."""
 
     def __init__(self, sample: Sample) -> None:
-        self._series = sample.values
-        nobs, width = sample.values.shape
-        means = sample.values.mean(axis=0)
-        super().__init__(
-            sample.origin("Mean", sample.labels()),
-            means,
-            free=np.ones(width, dtype=bool),
-            influence=(sample.values - means) / nobs,
-            shares=np.full((nobs, 1), 1 / nobs),
-            groups=np.zeros(width, dtype=int),
-        )
-
-    def residual_forms(self) -> tuple[ResidualForm, ...]:
-        level = np.sqrt(self.shares)
-        return tuple(
-            ResidualForm(level, scores / level[0], level, unit[None], level)
-            for scores, unit in zip(
-                self.scores.T, np.eye(len(self.params)), strict=True
-            )
-        )
-
-    def series_refits(self) -> SeriesRefits:
-        return {"data": self.refitter_on_data}
-
-    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
-        return _MeanRefitter(self._series, _time_means)
+        super().__init__(sample.origin("Mean", sample.labels()), sample.values)
 
     def plan(self, method: Method) -> Plan:
         """Return the method's plan, or a quicker one with the same replicates."""
@@ -103,18 +74,3 @@ class _BlockSumPlan(WeightedPlan):
         cross = shift[:, :, None] * sums[:, None, :]
         meat = drawn[:, 2:] - cross - np.swapaxes(cross, 1, 2)
         return Batch(params, sandwich(basis, meat))
-
-
-def _time_means(paths: Array) -> Array:
-    return paths.mean(axis=1)
-
-
-class _MeanRefitter(StatisticRefitter, SandwichRefitter):
-    def estimate(self, paths: Array, meat: Meat | None) -> Batch:
-        means = self.compute(paths)
-        if meat is None:
-            return Batch(means)
-        return Batch(means, meat((paths - means[:, None]) / paths.shape[1]))
-
-    def covariance(self, meat: Meat) -> Array:
-        return meat((self.series - self.series.mean(axis=0)) / len(self.series))

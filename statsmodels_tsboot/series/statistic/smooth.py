@@ -8,8 +8,8 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.silence import silenced
 from ...estimators.base import Estimator, FitInfo, Refit, ScoreRefitter, WrappedRefitter
+from ...estimators.equations.ratios import Ratios
 from ...estimators.weighting import Draw, Weighting
-from ..ratios import Ratios
 from .functions_of_means import OfMeans
 from .user_function import SeriesFunction
 

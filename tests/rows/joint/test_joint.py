@@ -20,6 +20,7 @@ from tests.support import draw_of, macro
 DATA = macro()[["cons", "dpi", "gdp", "unemp_up"]].iloc[:120]
 QUARTERS = pd.period_range("1960Q1", periods=120, freq="Q")
 RUN = {"reps": 39, "rng": 0}
+HOURS = pd.date_range("2020", periods=120, freq="h", tz="UTC")
 
 
 def ols(data, outcome="cons"):
@@ -112,7 +113,7 @@ def test_samples_that_both_count_from_zero_must_share_a_variable():
     [
         (QUARTERS, MONTHS[:120], "quarters, and the second months"),
         (QUARTERS, DATA.index, "only the first has times"),
-        (DAYS, DAYS.tz_localize(None), "time zone"),
+        (HOURS, HOURS.tz_localize(None), "time zone"),
         (DAYS, pd.date_range("2020", periods=120, freq="W", tz="UTC"), "frequency"),
         (
             *(pd.date_range(f"2020-01-0{d}", periods=120, freq="7D") for d in (1, 4)),
@@ -198,3 +199,11 @@ def test_periods_line_up_with_the_dates_or_years_that_stand_for_them(freq):
     quarterly = DATA.set_axis(QUARTERS)
     expected = replicates(ols(quarterly[:100]), ols(quarterly[10:], "dpi"))
     np.testing.assert_allclose(found, expected)
+
+
+def test_a_robust_panel_keeps_its_own_t_values_beside_a_copy():
+    data = simulated()
+    fit, run = smf.rlm("y ~ x", data).fit(), {"block_length": 4, "reps": 39, "rng": 0}
+    alone = fit.bootstrap("cbb", time="t", **run).conf_int(0.2)
+    both = tsb.joint({"a": fit, "b": fit}, "cbb", time="t", **run).conf_int(0.2)
+    np.testing.assert_allclose(both[:2], alone, rtol=1e-4)

@@ -78,6 +78,8 @@ def test_the_constant_beside_period_effects_has_the_signed_weighted_residuals():
     data = simulated().set_index(["unit", "t"]).sort_index()
     data["x"] -= np.average(data["x"], weights=data["w"])  # no share in the constant
     model = lm.PanelOLS.from_formula("y ~ 1 + x + TimeEffects", data, weights=data["w"])
-    fit, signs = model.fit(), (-1) ** data.index.get_level_values("unit").to_numpy()
+    fit = model.fit()
+    squares = (data["w"] * fit.resids**2).groupby("unit").sum()
+    signs = (-1) ** (squares.rank()[data.index.get_level_values("unit")] - 1).to_numpy()
     sums = (signs * data["w"] * fit.resids).groupby("t").sum() / data["w"].sum()
     assert_allclose(adapt(fit).influence()[:, 0], sums - sums.mean(), atol=1e-12)

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from .arrays import Array
+from ..common.arrays import Array
 
 _LONGEST_HOLIDAY = 5  # trading days
 _DAY = np.timedelta64(1, "D")
@@ -22,6 +22,25 @@ def usual_steps(times: pd.Index) -> Array:
     return _relative(np.diff(times.to_numpy()).astype(float))
 
 
+def without_clock_changes(times: pd.Index) -> pd.Index:
+    """Undo the hour that local clocks skip and repeat, on nights when they do."""
+    if (
+        not isinstance(times, pd.DatetimeIndex)
+        or times.tz
+        or times.freq
+        or times.hasnans
+    ):
+        return times
+    steps, hour = np.diff(times.to_numpy()), np.timedelta64(1, "h")
+    if len(steps) < 2 or not 0 < (usual := np.median(steps / hour)) <= 1:
+        return times
+    jumps, after = (steps / hour - usual).round(6), times[1:]
+    is_night = (after.hour <= 4) & (after.dayofweek == 6)
+    is_change = (np.abs(jumps) == 1) & is_night & after.month.isin([3, 4, 9, 10, 11])
+    moved = times - np.append(0, np.cumsum(jumps * is_change)).astype(int) * hour
+    return moved if moved.is_monotonic_increasing and moved.is_unique else times
+
+
 def _calendar_steps(dates: Dates) -> Array:
     if isinstance(dates, pd.PeriodIndex):
         if dates.freqstr[0] in "YAQMW":  # these have no weekends to allow for
@@ -35,15 +54,16 @@ def _calendar_steps(dates: Dates) -> Array:
     apart = np.diff(days) / _DAY
     usual = np.median(apart)
     months = np.diff(local.astype("datetime64[M]")).astype(float)
-    if elapsed.min() >= 25 and months.min() > 0 and np.ptp(apart) > 0:
+    if elapsed.min() >= 25 and months.min() > 0 and (apart % 7).any() and np.ptp(apart):
         return _relative(months)
     if apart.min() == 0:
         return _intraday_steps(local, elapsed) if usual == 0 else _relative(elapsed)
     if usual < 7 and _is_weekly_timetable(days):
         return _daily_steps(days)
-    # Holidays move a weekly date by a few days, and half-months differ in length.
-    if usual >= 7 and np.mean(np.abs(apart - usual) <= 3) > 0.8:
-        return np.maximum(np.round(apart / apart[np.abs(apart - usual) <= 3].mean()), 1)
+    # Holidays move a weekly date by a few days, and fiscal months have 4 to 6 weeks.
+    is_usual = np.abs(apart - usual) <= usual / 2
+    if usual >= 7 and is_usual.mean() > 0.8:
+        return np.maximum(np.round(apart / apart[is_usual].mean()), 1)
     return _relative(elapsed)
 
 

@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.common.timeline import read_times
+from statsmodels_tsboot.dates.timeline import read_times
 from tests.support import regression_data
 
 NOBS = 120

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ..common.arrays import Array, finite_rows
-from ..estimators.base import FitInfo, Refit, ScoreRefitter
-from ..estimators.equations.base import Equations
-from ..estimators.equations.refits import LinearRefitter
-from ..estimators.weighting import Draw, Weighting
-from ..numerics.linalg import gram
-from ..numerics.newton import Solution
+from ...common.arrays import Array, finite_rows
+from ...common.batch import Batch
+from ...numerics.linalg import gram
+from ...numerics.newton import Solution
+from ..base import FitInfo, Refit, ScoreRefitter, SeriesRefits
+from ..series_refits import Meat, SandwichRefitter, SeriesRefitter, StatisticRefitter
+from ..weighting import Draw, Weighting
+from .base import Equations
+from .refits import LinearRefitter
+from .residuals import ResidualForm
 
 
 class Ratios(Equations):
@@ -83,3 +86,50 @@ class _RatioRefitter(LinearRefitter):
         shares = draw.piece_sums(self._shares)[..., self.model.groups]
         pieces = draw.piece_sums(self._table) - shares * solution.steps[:, None, :]
         return gram(pieces / shares.sum(axis=1, keepdims=True))
+
+
+class ColumnMeans(Ratios):
+    """The mean of each column."""
+
+    def __init__(self, origin: FitInfo, values: Array) -> None:
+        self._series = values
+        nobs, width = values.shape
+        means = values.mean(axis=0)
+        super().__init__(
+            origin,
+            means,
+            free=np.ones(width, dtype=bool),
+            influence=(values - means) / nobs,
+            shares=np.full((nobs, 1), 1 / nobs),
+            groups=np.zeros(width, dtype=int),
+        )
+
+    def residual_forms(self) -> tuple[ResidualForm, ...]:
+        level = np.sqrt(self.shares)
+        return tuple(
+            ResidualForm(level, scores / level[0], level, unit[None], level)
+            for scores, unit in zip(
+                self.scores.T, np.eye(len(self.params)), strict=True
+            )
+        )
+
+    def series_refits(self) -> SeriesRefits:
+        return {"data": self.refitter_on_data}
+
+    def refitter_on_data(self, refit: Refit | None) -> SeriesRefitter:
+        return _MeanRefitter(self._series, _time_means)
+
+
+def _time_means(paths: Array) -> Array:
+    return paths.mean(axis=1)
+
+
+class _MeanRefitter(StatisticRefitter, SandwichRefitter):
+    def estimate(self, paths: Array, meat: Meat | None) -> Batch:
+        means = self.compute(paths)
+        if meat is None:
+            return Batch(means)
+        return Batch(means, meat((paths - means[:, None]) / paths.shape[1]))
+
+    def covariance(self, meat: Meat) -> Array:
+        return meat((self.series - self.series.mean(axis=0)) / len(self.series))

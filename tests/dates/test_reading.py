@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.common.dates import as_dates
-from statsmodels_tsboot.common.timeline import read_times
+from statsmodels_tsboot.dates.reading import read_dates
+from statsmodels_tsboot.dates.timeline import read_times
 from tests.support import regression_data
 
 NOBS = 132
@@ -57,8 +57,12 @@ def intervals(data, **options):
 def test_an_index_is_checked_for_order_repeats_and_holes(name):
     index = SPELLINGS[name].rename("date")
     assert read_times(index, NOBS) is None
-    with pytest.raises(ValueError, match="time order"):
-        read_times(index[::-1], NOBS)
+    if pd.to_numeric(index, errors="coerce").hasnans:
+        with pytest.raises(ValueError, match="time order"):
+            read_times(index[::-1], NOBS)
+    else:  # numbers are a guess
+        with pytest.warns(tsb.BootstrapWarning, match="If these are times"):
+            read_times(index[::-1], NOBS)
     with pytest.warns(tsb.BootstrapWarning, match="repeat"):
         read_times(index.repeat(2), 2 * NOBS)
     with pytest.warns(tsb.BootstrapWarning, match="gap between"):
@@ -82,12 +86,12 @@ def test_any_run_of_months_is_read_whichever_comes_first(start, data):
     dates = pd.date_range(start, periods=data.draw(st.integers(14, 200)), freq="MS")
     form = data.draw(st.sampled_from(["%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%b-%y"]))
     order = data.draw(st.permutations(range(len(dates))))
-    assert as_dates(dates.strftime(form)[order]).equals(dates[order])
+    assert read_dates(dates.strftime(form)[order]).values.equals(dates[order])
 
 
 def test_two_digit_years_over_more_than_a_century():
     months = pd.date_range("1871", "2020", freq="MS")
-    assert as_dates(months.strftime("%b-%y")).equals(months)
+    assert read_dates(months.strftime("%b-%y")).values.equals(months)
 
 
 def test_days_with_no_year_are_not_taken_for_months():
@@ -99,7 +103,7 @@ def test_days_with_no_year_are_not_taken_for_months():
 def test_an_order_that_hangs_on_a_guess_is_refused():
     text = pd.Index([f"{a}/{b}/2020" for a in (2, 1, 3) for b in (1, 2, 3)])
     with pytest.raises(ValueError, match="day or the month first"):
-        as_dates(text)
+        intervals(DATA[:9], time=text)
 
 
 @pytest.mark.parametrize(

@@ -1,42 +1,33 @@
-"""Dates as people keep them: in any type, as text, as numbers, or in several fields."""
+"""One field of dates as people keep them: in any type, as text or as numbers."""
 
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .arrays import Array
+from ..common.arrays import Array
 from .spacing import Dates, usual_steps
 
 _EARLIEST, _LATEST = 1700, 2100  # the years that a bare number may be taken for
+_SERIALS = 25_000, 60_000  # spreadsheets' day numbers, from 1968 to 2064
 RANKS = "<ranks>"  # the name of times that mean nothing outside their own sample
 _PER_YEAR = {"Y": 1, "Q": 4, "M": 12}
 _YEAR_NAME = re.compile(r"(.*[ _.]|f|cal|fiscal)?(year|yr|jahr|ann[eé]e|a[nñ]o)s?|yyyy")
 _TIME_NAME = re.compile(r"t|(.*[ _.])?(time|date|period|wave|quarter|month|week|day)")
-# Fields that divide a year or a day, coarsest first.
-_FINER = {
-    "half": "half|semester|season",
-    "Q": "quarter|qtr|quart|q",
-    "M": "month|mon|mth|mo|mm",
-    "period": "period|cycle",
-    "week": "week|wk",
-    "day": "day|dd|doy",
-    "hour": "hour|hr|time",
-    "minute": "minute",
-}
 _YEAR, _SHORT_YEAR = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d\d)"
 _PERIODS = (
     ("Q", rf"{_SHORT_YEAR}\W*q(?P<part>[1-4])"),
     ("Q", rf"q(?P<part>[1-4])\W*{_SHORT_YEAR}"),
     ("Q", rf"(?P<part>[1-4])q\W*{_SHORT_YEAR}"),
-    ("Q", rf"{_YEAR}:(?P<part>[1-4])"),
+    ("Q", rf"{_YEAR}:0?(?P<part>[1-4])"),
     ("M", rf"{_YEAR}\W*[m:](?P<part>0?[1-9]|1[0-2])"),
 )
 _FORMATS = (
     "%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%b %d %Y",
     "%d %b %y", "%b %d %y", "%Y %b %d", "%Y %m", "%m %Y", "%b %Y", "%Y %b", "%b %y",
-    "%y %b",
+    "%y %b", "%y %m %d",
 )  # fmt: skip
 _CLOCK = r"[ t]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)$"
 _MONTH_NAME = (
@@ -45,25 +36,34 @@ _MONTH_NAME = (
 )
 
 
-class AmbiguousDatesError(ValueError):
-    """Text that two readings put in different orders, with nothing to choose by."""
+class Reading(NamedTuple):
+    """The times that labels spell.
+
+    Only a date type, or text with one reading, ``is_certain``. If another reading is
+    as likely and orders the rows otherwise, ``doubt`` says so.
+    """
+
+    values: pd.Index
+    is_certain: bool = True
+    doubt: str = ""
 
 
-def _lower(name: Hashable) -> str:
+def lower(name: Hashable) -> str:
+    """Return a field's name as it is matched against the usual ones."""
     return name.strip("\ufeff ").lower() if isinstance(name, str) else ""
 
 
 def names_time(name: Hashable) -> bool:
     """Tell whether a name suggests that plain numbers under it are times."""
-    return _is_year(name) or bool(_TIME_NAME.fullmatch(_lower(name)))
+    return _is_year(name) or bool(_TIME_NAME.fullmatch(lower(name)))
 
 
-def as_dates(labels: pd.Index) -> pd.Index | None:
-    """Return the times that labels certainly spell, or None. Missing ones stay so."""
+def read_dates(labels: pd.Index) -> Reading | None:
+    """Return the times that labels spell, if any. Missing ones stay so."""
     if isinstance(labels, Dates):
-        return labels
+        return Reading(labels)
     if isinstance(labels, pd.TimedeltaIndex):
-        return pd.Timestamp(0) + labels
+        return Reading(pd.Timestamp(0) + labels)
     if isinstance(labels, pd.MultiIndex) or not _may_be_dates(labels):
         return None
     codes, distinct = pd.factorize(labels)
@@ -72,7 +72,10 @@ def as_dates(labels: pd.Index) -> pd.Index | None:
         readings = list(_readings(distinct, codes))
     except (ValueError, TypeError, OverflowError):
         return None  # labels that only look like dates
-    return _likeliest(readings, labels) if readings else None
+    if len(readings) > 1:
+        return _likeliest(readings, labels)
+    is_number = re.fullmatch(r"\s*[\d]+([.,]\d+)?\s*", str(distinct[0]))
+    return Reading(readings[0], not is_number) if readings else None
 
 
 def _may_be_dates(labels: pd.Index) -> bool:
@@ -86,7 +89,7 @@ def _may_be_dates(labels: pd.Index) -> bool:
 
 
 def _is_year(name: Hashable) -> bool:
-    return bool(_YEAR_NAME.fullmatch(_lower(name)))
+    return bool(_YEAR_NAME.fullmatch(lower(name)))
 
 
 def _spread(distinct: pd.Index, codes: Array) -> pd.Index:
@@ -107,10 +110,9 @@ def _readings(distinct: pd.Index, codes: Array) -> Iterator[pd.Index]:
     if kind in ("integer", "floating", "mixed-integer-float"):
         times = _from_numbers(distinct.to_numpy(float), distinct.name)
     elif isinstance(distinct, Dates | pd.TimedeltaIndex):
-        times = as_dates(distinct)
+        times = distinct if isinstance(distinct, Dates) else pd.Timestamp(0) + distinct
     elif kind in ("date", "datetime"):
-        times = pd.to_datetime(list(distinct), utc=True)
-        times = times.tz_convert(getattr(distinct[0], "tzinfo", None))
+        times = _from_iso(pd.Index([pd.Timestamp(x).isoformat() for x in distinct]))
     if times is not None:
         yield _spread(times, codes)
 
@@ -127,7 +129,7 @@ def are_years(values: Array) -> bool:
 
 
 def _from_numbers(values: Array, name: Hashable) -> pd.Index | None:
-    """Read 20201231, 202012 and 20204, and 2020 or 2020.75 under a fitting name."""
+    """Read 20201231, 202012 and 20204; and 2020, 2020.75 or 44196 if named as times."""
     is_named = names_time(name)
     if (values % 1 != 0).any():
         if not (is_named and are_years(values)):
@@ -145,8 +147,10 @@ def _from_numbers(values: Array, name: Hashable) -> pd.Index | None:
             coded = _coded_periods(values, 10, "Q")
         if coded is not None:
             return coded
+    if is_named and values.min() >= _SERIALS[0] and values.max() < _SERIALS[1]:
+        return pd.to_datetime(values, unit="D", origin="1899-12-30")
     # Under a name such as "t" or "day", a counter can pass through the years' range.
-    is_dated = _is_year(name) or _lower(name).endswith("date")
+    is_dated = _is_year(name) or lower(name).endswith("date")
     if is_dated and values.min() >= 1000 and values.max() < 3000:
         return periods(values, 1, "Y")
     return None
@@ -176,10 +180,20 @@ def _text_readings(text: pd.Index, codes: Array) -> Iterator[pd.Index]:
         mondays = text.str.replace("-", "") + "1"
         yield _spread(pd.to_datetime(mondays, format="%Gw%V%u"), codes)
     elif text.str.match(r"\d{4}-\d\d-\d\d(?!.*[ap]m)").all():
-        dates = pd.to_datetime(text.str.upper(), utc=True, format="ISO8601")
-        yield _spread(dates.tz_convert(None), codes)
+        yield _spread(_from_iso(text.str.upper()), codes)
     else:
         yield from _formatted_readings(text, codes)
+
+
+def _from_iso(text: pd.Index) -> pd.DatetimeIndex:
+    """Keep local dates, unless rows have several times of day, which offsets order."""
+    bare = text.str.replace(
+        r"(?<=:\d\d)(\.0+)? ?(Z|UTC|[-+]\d\d:?\d\d)$", "", regex=True
+    )
+    dates = pd.to_datetime(bare, format="ISO8601", utc=True).tz_convert(None)
+    if dates.normalize().is_unique or (dates == dates.normalize()).all():
+        return dates
+    return pd.to_datetime(text, format="ISO8601", utc=True).tz_convert(None)
 
 
 def _formatted_readings(text: pd.Index, codes: Array) -> Iterator[pd.Index]:
@@ -233,66 +247,27 @@ def _with_centuries(years: Array) -> Array:
     return np.asarray(last + (2000 if last < 50 else 1900) - before)
 
 
-def _likeliest(readings: list[pd.Index], labels: pd.Index) -> pd.Index:
-    """Choose the reading that has the rows in order, or else the fewest gaps."""
-    if len(readings) == 1:
-        return readings[0]
+def _likeliest(readings: list[pd.Index], labels: pd.Index) -> Reading:
+    """Choose a reading that has the rows in order, or else one without gaps."""
 
-    def faults(times: pd.Index) -> tuple[bool, int]:
-        steps = usual_steps(times.dropna().unique().sort_values())
-        return not times.is_monotonic_increasing, int((steps != 1).sum())
-
-    first, second = sorted(readings, key=faults)[:2]
-    differ = pd.factorize(first, sort=True)[0] != pd.factorize(second, sort=True)[0]
-    if faults(first) == faults(second) and differ.any():
-        raise AmbiguousDatesError(
-            f"Dates such as {labels[differ.argmax()]!r} can be read with the day or "
-            "the month first, and the order of the rows depends on which. Convert them "
-            "with pd.to_datetime(dates, format=...)."
+    def faults(times: pd.Index) -> tuple[bool, bool, int]:
+        gaps = int((usual_steps(times.dropna().unique().sort_values()) != 1).sum())
+        return (
+            not times.is_monotonic_increasing,
+            not times.is_monotonic_decreasing,
+            gaps,
         )
-    return first
 
-
-def finer_fields(fields: Sequence[pd.Index]) -> dict[str, pd.Index]:
-    """Pick out, by name, the fields that divide a year or a day; coarsest first."""
-    return {
-        kind: field
-        for kind, pattern in _FINER.items()
-        for field in fields
-        if re.fullmatch(rf"(.*[ _.]|f)?({pattern})", _lower(field.name))
-    }
-
-
-def subdivided(times: pd.Index, finer: dict[str, pd.Index]) -> pd.Index:
-    """Combine years or dates with their ``finer_fields``.
-
-    Quarters and months of a year give periods, and any other fields give ranks.
-    """
-    for kind, field in finer.items():
-        if times.is_unique or times.hasnans or field.hasnans:
-            break
-        if kind in ("hour", "minute") and getattr(times, "freqstr", "") == "Y-DEC":
-            continue  # a duration, or another count of time
-        parts = _ordinals(field)
-        is_part = np.isin(parts, range(1, _PER_YEAR.get(kind, 0) + 1)).all()
-        if is_part and isinstance(times, pd.PeriodIndex) and times.freqstr[0] in "YAQ":
-            combined = periods(times.year.to_numpy(), parts, kind)
-        else:
-            ranks = (pd.factorize(x, sort=True)[0] for x in (times, parts))
-            combined = next(ranks) * len(times) + next(ranks)
-            combined = pd.Index(pd.factorize(combined, sort=True)[0], name=RANKS)
-        times = combined if combined.nunique() > times.nunique() else times
-    return times
-
-
-def _ordinals(field: pd.Index) -> Array:
-    """Number the values of a field, such as 3, Q3 or March, in their natural order."""
-    if field.dtype.kind in "iuf":
-        return field.to_numpy(float)
-    codes, distinct = pd.factorize(field)
-    text = pd.Index([str(value).strip().lower() for value in distinct])
-    months = _parse(text.str[:3], "%b")
-    if months is not None:
-        return np.asarray(months.month)[codes]
-    digits = text.str.replace(r"\D", "", regex=True)
-    return digits.astype(float).to_numpy()[codes] if all(digits) else codes
+    # Of readings that are alike but for their step, days are likelier than months.
+    readings.sort(key=lambda x: (x.max() - x.min()).days if x.name != RANKS else 0)
+    best, *others = sorted(readings, key=faults)
+    ranks = pd.factorize(best, sort=True)[0]
+    differ = np.any([pd.factorize(x, sort=True)[0] != ranks for x in others], axis=0)
+    if not differ.any() or (not all(faults(best)) and faults(best) < faults(others[0])):
+        return Reading(best, not differ.any())
+    doubt = (
+        f"Dates such as {labels[differ.argmax()]!r} can be read with the day or the "
+        "month first, and the order of the rows depends on which. Convert them with "
+        "pd.to_datetime(dates, format=...)."
+    )
+    return Reading(best, False, doubt * (not best.is_monotonic_increasing))

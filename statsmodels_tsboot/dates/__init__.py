@@ -1,0 +1,1 @@
+"""Reading dates as people keep them, and checking their order and their gaps."""
