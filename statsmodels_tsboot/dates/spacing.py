@@ -35,7 +35,7 @@ def without_clock_changes(times: pd.Index) -> pd.Index:
     if len(steps) < 2 or not 0 < (usual := np.median(steps / hour)) <= 1:
         return times
     jumps, after = (steps / hour - usual).round(6), times[1:]
-    is_night = (after.hour <= 4) & (after.dayofweek == 6)
+    is_night = (after.hour <= 4) & (after.day_of_week == 6)
     is_change = (np.abs(jumps) == 1) & is_night & after.month.isin([3, 4, 9, 10, 11])
     moved = times - np.append(0, np.cumsum(jumps * is_change)).astype(int) * hour
     return moved if moved.is_monotonic_increasing and moved.is_unique else times

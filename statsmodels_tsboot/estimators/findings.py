@@ -6,6 +6,7 @@ from ..common.errors import Cautions, caution, listed
 from ..diagnostics.unit_roots import check_hidden_lags
 from ..longrun.long_memory import cosine_transforms, long_memory
 from .base import Estimator, cautions_of
+from .dynamics import dynamics_of
 from .equations.base import equations_of
 from .equations.residuals import ResidualForm, completed
 from .equations.system import EquationSystem
@@ -39,6 +40,9 @@ def check_outcome_lags(
         np.array(model.origin.labels.names),
         np.linalg.norm(model.basis, axis=1),
     )
+    dynamics = dynamics_of(model)
+    if dynamics is not None and len(dynamics.series_names) > 1:
+        return ()  # a system's roots are not those of its equations
     for form in forms:
         moves = np.linalg.norm(form.loadings @ model.basis.T, axis=0)
         own = names[moves > 1e-3 * sizes * np.linalg.norm(form.loadings)].tolist()
