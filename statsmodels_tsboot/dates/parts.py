@@ -58,7 +58,8 @@ def subdivided(coarse: Reading, name: object, fields: list[pd.Index]) -> Reading
         is_fiscal = [
             bool(re.match("f[ymq]|.*fisc", lower(n))) for n in (name, field.name)
         ]
-        if start is None and (kind == "text" or is_fiscal == [True, False]):
+        is_open = kind == "text" or (is_fiscal == [True, False] and kind != "ordered")
+        if start is None and is_open:
             doubt = (
                 f"Neither the rows nor the calendar give the order of {field.name!r} "
                 f"within {name!r}. Combine them into one column of dates."
@@ -91,6 +92,10 @@ def divides(times: pd.Index, field: pd.Index) -> bool:
 def _numbers(field: pd.Index) -> tuple[Array, str | None]:
     """Number values such as 3, Q3, March or 3 PM; any other "text" by first use."""
     kind = part_kind(field)
+    if isinstance(field, pd.CategoricalIndex) and field.ordered:
+        own, kind = _numbers(field.categories.rename(field.name))
+        is_usual = kind != "text" and (np.diff(own) > 0).all()
+        return (own[field.codes], kind) if is_usual else (field.codes + 1.0, "ordered")
     if field.dtype.kind in "iuf":
         return field.to_numpy(float, na_value=np.nan), kind
     if isinstance(field, pd.TimedeltaIndex):
@@ -104,8 +109,6 @@ def _numbers(field: pd.Index) -> tuple[Array, str | None]:
         hours = clock[[0, 1, 2]].astype(float).fillna(0) @ [1, 1 / 60, 1 / 3600]
         hours = hours.where(clock[3].isna(), hours % 12 + 12 * (clock[3] == "p"))
         return hours.to_numpy()[codes], "h"
-    if isinstance(field, pd.CategoricalIndex) and field.ordered:
-        return field.codes + 1.0, kind
     if text.isin(["am", "pm"]).all():
         return (text == "pm")[codes] * 1.0, None
     if text.str.fullmatch(r"\D*\d+\D*").all():

@@ -6,7 +6,11 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...numerics.linalg import gram
+from .base import Equations
 from .residuals import ResidualForm
+
+# Up to this many periods times columns, new errors for a panel take under a second.
+_PANEL_ENTRIES = 2**13
 
 
 @dataclass(frozen=True)
@@ -90,3 +94,25 @@ def _of_panel(form: ResidualForm) -> Columns:
     return Columns(
         periods, residuals, design, regressors, None, df, information, effects
     )
+
+
+def affordable_forms(model: Equations) -> tuple[ResidualForm, ...]:
+    """Leave out a large panel's residuals, unless some parameter rests on few periods.
+
+    Its scores by period then tell as much, at a small part of the cost.
+    """
+    forms = model.residual_forms()
+    return tuple(
+        form
+        for form in forms
+        if form.units is None
+        or model.nobs * min(model.nobs, form.units.max() + 1) <= _PANEL_ENTRIES
+        or _rests_on_few(form, model.nobs)
+    )
+
+
+def _rests_on_few(form: ResidualForm, nobs: int) -> bool:
+    assert form.periods is not None
+    tenths = form.periods * 10 // nobs
+    grams = np.array([gram(form.design[tenths == tenth]) for tenth in range(10)])
+    return bool(np.linalg.eigvalsh(grams)[:, -1].max() > 1 / 3)

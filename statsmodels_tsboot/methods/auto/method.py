@@ -12,11 +12,12 @@ from ...common.options import count
 from ...estimators.base import Estimator, Refit
 from ...estimators.dynamics import dynamics_of
 from ...estimators.equations.base import Equations, equations_of
-from ...estimators.equations.residuals import ResidualForm, completed
+from ...estimators.equations.columns import affordable_forms
+from ...estimators.equations.residuals import completed
 from ...estimators.equations.system import EquationSystem
 from ...estimators.weighting import Weighting
 from ...longrun.block_length import block_length
-from ...numerics.linalg import gram, sandwich
+from ...numerics.linalg import sandwich
 from ..base import Plan
 from ..blocks.standard import BlockMethod, FixedBlocks
 from ..intersection import IntersectionPlan
@@ -31,8 +32,6 @@ from .sieve import SievePlan
 # ones cost joint tests their power.
 _ROOT_FACTOR = 0.75
 _FEWEST_BLOCKS = 5
-# Up to this many periods times columns, new errors for a panel take under a second.
-_PANEL_ENTRIES = 2**13
 _BOTH = (
     "Studentized intervals are the wider of the two, so a test rejects only if both do."
 )
@@ -115,7 +114,7 @@ class Auto(BlockMethod):
 
     def _plan_equations(self, model: Equations, refit: Refit | None) -> Plan:
         method = self.resolve(model)
-        forms = completed(_affordable(model), model.scores, model.basis)
+        forms = completed(affordable_forms(model), model.scores, model.basis)
         length, shortest = method._length, min(len(f.residuals) for f in forms)
         if self.order is not None and self.order > min(shortest, model.nobs) // 3:
             raise ValueError(
@@ -191,28 +190,6 @@ def _ordered(
     memory = max(own.process.memory for own in equations)
     is_too_short = is_concentrated or memory > sieve.blocks.length
     return (sieve, rows) if is_too_short and not needs_blocks else (rows, sieve)
-
-
-def _affordable(model: Equations) -> tuple[ResidualForm, ...]:
-    """Leave out a large panel's residuals, unless some parameter rests on few periods.
-
-    Its scores by period then tell as much, at a small part of the cost.
-    """
-    forms = model.residual_forms()
-    return tuple(
-        form
-        for form in forms
-        if form.units is None
-        or model.nobs * min(model.nobs, form.units.max() + 1) <= _PANEL_ENTRIES
-        or _rests_on_few(form, model.nobs)
-    )
-
-
-def _rests_on_few(form: ResidualForm, nobs: int) -> bool:
-    assert form.periods is not None
-    tenths = form.periods * 10 // nobs
-    grams = np.array([gram(form.design[tenths == tenth]) for tenth in range(10)])
-    return bool(np.linalg.eigvalsh(grams)[:, -1].max() > 1 / 3)
 
 
 def _squares(model: EquationSystem) -> float:

@@ -85,7 +85,10 @@ def _read(labels: pd.Index, source: str) -> Reading:
     found = read_dates(labels) or read_dates(labels.rename("time"))
     if found is not None and not (found.doubt and is_ordered):
         return found
-    if is_ordered and labels.categories.dtype.kind not in "iuf":
+    if is_ordered and not (
+        labels.categories.dtype.kind in "iuf"
+        and labels.categories.is_monotonic_increasing
+    ):
         return Reading(pd.Index(labels.codes))
     try:
         numbers = pd.to_numeric(

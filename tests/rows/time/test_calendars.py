@@ -180,6 +180,12 @@ def test_shuffled_rows_are_refused_where_it_is_not_and_a_guess_only_warns(name):
         numbers(data.iloc[SHUFFLE].set_index(fields))
 
 
+def test_ordered_categories_give_a_fiscal_year_its_order():
+    data, fields = dated("fiscal months")
+    data["month"] = pd.Categorical(data["month"], np.roll(range(1, 13), 6), True)
+    assert_allclose(numbers(data.iloc[SHUFFLE], time=fields), numbers(DATA))
+
+
 @pytest.mark.parametrize("start", ["2021-10-30", "2021-03-27"])
 @pytest.mark.parametrize("step", ["h", "15min"])
 def test_a_change_of_the_clocks_is_no_repeat_and_no_gap(start, step):
