@@ -46,6 +46,7 @@ from .results.dynamic.impulse_responses import ImpulseResponses, VarianceDecompo
 from .results.dynamic.projections import ProjectionResults
 from .results.fmb.region import ConfidenceRegion
 from .results.hypotheses import JTestResults, TTestResults, WaldTestResults
+from .results.null_tests.break_dates import BreakDates
 from .results.null_tests.breaks import BreakTestResults
 from .results.null_tests.exclusions import CausalityTestResults
 from .results.null_tests.rank import RankTestResults
@@ -72,7 +73,7 @@ from .series import (
     spectrum,
     v_statistic,
 )
-from .series.unit_root import UnitRootTestResults, adfuller
+from .series.unit_root import UnitRootTestResults, adfuller, coint
 
 __all__ = [
     "AAPB",
@@ -97,6 +98,7 @@ __all__ = [
     "BootstrapMixin",
     "BootstrapResults",
     "BootstrapWarning",
+    "BreakDates",
     "BreakTestResults",
     "CausalityTestResults",
     "ConfidenceRegion",
@@ -136,6 +138,7 @@ __all__ = [
     "autoregression",
     "bootstrap",
     "bootstrap_statistic",
+    "coint",
     "cov_hac",
     "cramer_von_mises",
     "ecdf",

@@ -17,7 +17,7 @@ _KINDS = {
     "half": ("half|semester|season", 4),
     "Q": ("quarter|qtr|quart|q", 4),
     "M": ("month|mon|mth|mo|mm|m", 12),
-    "period": ("period|cycle", 366),
+    "period": ("period|cycle|shift|session|ampm", 366),
     "week": ("week|wk|weekofyear", 53),
     "day": ("day|dd|d|doy|weekday", 366),
     "h": ("hour|hr|time", 2400),
@@ -76,17 +76,28 @@ def divides(times: pd.Index, field: pd.Index) -> bool:
     """Tell whether a field of any name runs through the parts of each year or day."""
     (parts, kind), count = _numbers(field), field.nunique()
     is_counted = kind != "text" and parts.min() <= 1 and np.ptp(parts) < count
+    if kind == "text" and field.unique().astype(str).is_monotonic_increasing:
+        return False  # units are sorted by name, and parts are not
     if getattr(times, "freqstr", None) in ("Y-DEC", "A-DEC"):
         fits = count in (2, 4, 12) or (
             is_counted and count in (13, 26, 52, 53, 365, 366)
         )
     else:
-        fits = kind == "h" or (is_counted and count in (24, 48, 96))
+        fits = kind in ("h", "ampm") or (is_counted and count in (24, 48, 96))
     if not fits or field.hasnans:
         return False
     ranks = pd.factorize(times, sort=True)[0]
-    parts = _unwrapped(ranks, parts, "week" if count in (52, 53) else kind)
+    parts = _unwrapped(ranks, parts, kind)
     return _start(ranks, pd.factorize(parts, sort=True)[0]) is not None
+
+
+def is_unfamiliar(field: pd.Index) -> bool:
+    """Tell whether a field is text that may as well name units as parts of a year."""
+    if part_kind(field) or _numbers(field)[1] != "text":
+        return False
+    names = [str(name).strip().lower() for name in field.unique()]
+    initials = "".join(name[:1] for name in names * 2)  # alike in many languages
+    return "sond" not in initials and not {"spring", "summer", "winter"} < set(names)
 
 
 def _numbers(field: pd.Index) -> tuple[Array, str | None]:
@@ -97,7 +108,8 @@ def _numbers(field: pd.Index) -> tuple[Array, str | None]:
         is_usual = kind != "text" and (np.diff(own) > 0).all()
         return (own[field.codes], kind) if is_usual else (field.codes + 1.0, "ordered")
     if field.dtype.kind in "iuf":
-        return field.to_numpy(float, na_value=np.nan), kind
+        parts = field.to_numpy(float, na_value=np.nan)
+        return parts, kind or ("week" if field.nunique() in (52, 53) else None)
     if isinstance(field, pd.TimedeltaIndex):
         return np.asarray(field / pd.Timedelta(hours=1)), "h"
     codes, distinct = pd.factorize(field)
@@ -110,7 +122,7 @@ def _numbers(field: pd.Index) -> tuple[Array, str | None]:
         hours = hours.where(clock[3].isna(), hours % 12 + 12 * (clock[3] == "p"))
         return hours.to_numpy()[codes], "h"
     if text.isin(["am", "pm"]).all():
-        return (text == "pm")[codes] * 1.0, None
+        return (text == "pm")[codes] * 1.0, "ampm"
     if text.str.fullmatch(r"\D*\d+\D*").all():
         return text.str.replace(r"\D", "", regex=True).astype(float).to_numpy()[
             codes

@@ -22,7 +22,7 @@ _PERIODS = (
     ("Q", rf"q(?P<part>[1-4])\W*{_SHORT_YEAR}"),
     ("Q", rf"(?P<part>[1-4])q\W*{_SHORT_YEAR}"),
     ("Q", rf"{_YEAR}:0?(?P<part>[1-4])"),
-    ("M", rf"{_YEAR}\W*[m:](?P<part>0?[1-9]|1[0-2])"),
+    ("M", rf"{_YEAR}\W*[m:.](?P<part>0?[1-9]|1[0-2])"),
 )
 _FORMATS = (
     "%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%b %d %Y",
@@ -103,7 +103,8 @@ def _readings(distinct: pd.Index, codes: Array) -> Iterator[pd.Index]:
     kind, times = distinct.inferred_type, None
     if kind == "string":
         text = distinct.str.strip("\ufeff\xa0\t '").str.lower()
-        if not text.str.fullmatch(r"\d+([.,]\d+)?").all():
+        has_months = text.str.endswith(".9").any() and text.str.endswith(".11").any()
+        if has_months or not text.str.fullmatch(r"\d+([.,]\d+)?").all():
             yield from _text_readings(text, codes)
             return
         distinct, kind = text.str.replace(",", ".").astype(float), "floating"
@@ -149,10 +150,29 @@ def _from_numbers(values: Array, name: Hashable) -> pd.Index | None:
             return coded
     if is_named and values.min() >= _SERIALS[0] and values.max() < _SERIALS[1]:
         return pd.to_datetime(values, unit="D", origin="1899-12-30")
+    if (
+        _is_year(name)
+        and values.min() >= 0
+        and values.max() < 100
+        and np.ptp(values) > len(values)
+    ):
+        return periods(_with_centuries(values.astype(int)), 1, "Y")
     # Under a name such as "t" or "day", a counter can pass through the years' range.
     is_dated = _is_year(name) or lower(name).endswith("date")
     if is_dated and values.min() >= 1000 and values.max() < 3000:
         return periods(values, 1, "Y")
+    return None
+
+
+def run_together(numbers: Array) -> pd.Index | None:
+    """Read numbers such as 31122020 or 122020, if that has them in order."""
+    for form in ("%d%m%Y", "%m%d%Y", "%m%Y", "%m%d%y", "%d%m%y", "%y%m%d", "%Y%m"):
+        width = len(pd.Timestamp(0).strftime(form))
+        if 10 ** (width - 2) <= numbers.min() and numbers.max() < 10**width:
+            text = pd.Index(numbers).astype(str)
+            dates = _parse(text if form == "%Y%m" else text.str.zfill(width), form)
+            if dates is not None and dates.is_monotonic_increasing:
+                return dates
     return None
 
 

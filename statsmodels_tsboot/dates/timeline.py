@@ -6,7 +6,7 @@ guess. A guess may bring a warning, and never an error.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,14 +14,15 @@ import pandas as pd
 
 from ..common.arrays import Array
 from ..common.errors import Cautions, caution, issue
-from .parts import divides, part_kind, subdivided
+from .parts import divides, is_unfamiliar, part_kind, subdivided
 from .reading import Reading, are_years, lower, names_time, periods, read_dates
 from .spacing import Dates, usual_steps, without_clock_changes
 
 Dropped = Sequence[int] | Array
 _UNIT_NAME = re.compile(
     r".*(\bid|_id|unit|entity|firm|company|state|country|county|region|city|industry"
-    r"|sector|asset|ticker|store|person|individual|group).*"
+    r"|sector|asset|ticker|store|person|individual|group|provin|nation|district"
+    r"|bank|school|plant|site|station|fund|stock|household).*"
 )
 # Rows in order are one series if under this share of them repeats a time.
 _FEW_REPEATS = 0.1
@@ -43,6 +44,8 @@ class Timeline:
         False for a guess.
     units : Index, optional
         The unit of each row, where that is known.
+    cautions : tuple of Caution
+        What was guessed, and may be wrong.
     """
 
     values: pd.Index
@@ -50,6 +53,7 @@ class Timeline:
     source: str = "the index"
     is_certain: bool = True
     units: pd.Index | None = None
+    cautions: Cautions = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", without_clock_changes(self.values))
@@ -139,20 +143,27 @@ def index_timeline(index: pd.Index | None) -> Timeline | None:
     timeline = Timeline(found.values, level, is_certain=found.is_certain)
     if len(levels) == 1 or timeline.is_in_order or found.values.hasnans:
         return timeline
-    others = [field for field in levels if field is not level]
-    is_part = [
-        bool(part_kind(field) and not field.hasnans)
-        or (not names_units(field.name) and divides(found.values, field))
-        for field in others
-    ]
-    parts = [field for field, is_own in zip(others, is_part, strict=True) if is_own]
-    rest = [field for field, is_own in zip(others, is_part, strict=True) if not is_own]
+    # A panel's index has its units first, and a year's parts come after it.
+    place = [field is level for field in levels].index(True)
+    parts: list[pd.Index] = []
+    rest: list[pd.Index] = []
+    for j, field in enumerate(levels):
+        may_divide = j > place and not names_units(field.name)
+        is_part = part_kind(field) or (may_divide and divides(found.values, field))
+        if j != place:
+            (parts if is_part and not field.hasnans else rest).append(field)
     units = pd.MultiIndex.from_arrays(rest) if rest[1:] else next(iter(rest), None)
     if not parts:
-        return Timeline(found.values, level, "the index", found.is_certain, units)
-    values = subdivided(found, level.name, parts).values
+        return replace(timeline, units=units)
+    values, name = subdivided(found, level.name, parts).values, parts[0].name
+    cautions = caution(
+        "time",
+        f"The index's level {name!r} is taken for parts of each period, and the rows "
+        f"for one series. If it names a panel's units, pass unit={name!r}.",
+    )
+    labels = pd.MultiIndex.from_arrays([level, *parts])
     return Timeline(
-        values, pd.MultiIndex.from_arrays([level, *parts]), "the index", False, units
+        values, labels, "the index", False, units, cautions * is_unfamiliar(parts[0])
     )
 
 
@@ -199,7 +210,7 @@ def series_times(
     advice: str = "",
 ) -> tuple[Array | None, Cautions]:
     """Do the work of ``read_times``; ``advice`` ends any complaint about the order."""
-    cautions: Cautions = ()
+    cautions = () if timeline is None else timeline.cautions
     if timeline is not None and timeline.is_certain:
         timeline.check_complete()
     if timeline is not None and not timeline.values.hasnans:
@@ -208,7 +219,8 @@ def series_times(
         elif isinstance(timeline.values, Dates) or are_years(
             timeline.values.to_numpy()
         ):
-            return timeline.distances(dropped)
+            times, gaps = timeline.distances(dropped)
+            return times, cautions + gaps
     kept = kept_rows(nobs, dropped)
     times, gaps = _accumulate(np.diff(kept) * 1.0, kept if index is None else index)
     return times, cautions + gaps

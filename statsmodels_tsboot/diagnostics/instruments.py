@@ -32,7 +32,8 @@ def check_instruments(
         f"The instruments are weak for {found}: the robust first-stage F should exceed "
         f"{bar:.1f}. Estimates are then biased and their intervals too short. Use "
         "fit.bootstrap('fmb', interval='profile'), whose intervals hold however weak "
-        "the instruments are, and may be unbounded.",
+        "the instruments are, and may be unbounded. For a linear model, summary() "
+        "shows such a set.",
         [names[j] for j in weak],
     )
 

@@ -13,24 +13,37 @@ from .low_frequencies import against_unit_root, centred_basis, trend_count, wave
 _CRITICAL_RATIO = 3.2
 # In a tiny sample nothing is significant; a root below this still gives no alarm.
 _LOWEST_ROOT = 0.45
+# Even 20 residuals of a random walk are seldom less correlated than the first.
+_LEAST_CORRELATION, _HIGH_CORRELATION = 0.3, 0.6
 DIFFERENCE = "Fit the model to the changes, as data.diff().dropna() gives them"
 
 
 def _suspects(series: Array, basis: Array | None = None) -> tuple[Array, Array]:
-    """Mark the columns that may be integrated, and give each one's root."""
+    """Mark the columns that may be integrated, and give their autocorrelations."""
     # A slow component that noise dominates is left to the bootstrap. The residuals of a
     # random walk seldom have a first autocorrelation this low.
     centred, fitted = (
         series - series.mean(axis=0),
         0 if basis is None else basis.shape[1],
     )
-    lowest = min(0.8, 1 - (35 + 10 * fitted) / len(series))
-    products = np.einsum("tc,tc->c", centred[1:], centred[:-1])
-    is_smooth = products > lowest * np.einsum("tc,tc->c", centred, centred)
+    lowest = np.clip(1 - (35 + 10 * fitted) / len(series), _LEAST_CORRELATION, 0.8)
+    squares = np.maximum(np.einsum("tc,tc->c", centred, centred), 1e-300)
+    correlations = np.einsum("tc,tc->c", centred[1:], centred[:-1]) / squares
+    is_smooth = correlations > lowest
     if not is_smooth.any():
-        return is_smooth, np.zeros(len(is_smooth))
+        return is_smooth, correlations
     ratio, root = against_unit_root(series, basis)
-    return is_smooth & (ratio < _CRITICAL_RATIO) & (root > _LOWEST_ROOT), root
+    return is_smooth & (ratio < _CRITICAL_RATIO) & (root > _LOWEST_ROOT), correlations
+
+
+def _measured(what: str, correlations: Array, nobs: int) -> str:
+    """Say what was found, and no more: a short sample can hide a root of one."""
+    largest = correlations.max()
+    how = "are very persistent" if largest > _HIGH_CORRELATION else "may be persistent"
+    return (
+        f"The {what} {how}, with a first autocorrelation of {largest:.2f}, and {nobs} "
+        "rows cannot rule out a unit root"
+    )
 
 
 def are_plainly_stationary(series: Array, has_trend: bool) -> bool:
@@ -57,7 +70,7 @@ def check_errors(
     """
     basis = centred_basis(regressors)
     residuals = errors - basis @ (basis.T @ errors)
-    is_suspect, roots = _suspects(residuals, basis)
+    is_suspect, found = _suspects(residuals, basis)
     if is_suspect.any():
         # Where regressors and errors share their shocks, differences fit well although
         # the errors are stationary. Least-squares residuals show that, at a critical
@@ -68,12 +81,10 @@ def check_errors(
         return ()
     return caution(
         "unit root",
-        "The errors are very persistent, with a root near one "
-        f"({roots[is_suspect].max():.3f}) that {len(errors)} rows cannot tell from a "
-        "unit root. The fit may be spurious, and no interval for "
-        f"{listed(names)} can be trusted. {advice}, or add the trend or break that "
-        "the model lacks. To test for a relation in levels, use bounds_test() on a "
-        "UECM's bootstrap.",
+        f"{_measured('errors', found[is_suspect], len(errors))}. The fit may be "
+        f"spurious, and no interval for {listed(names)} can be trusted. {advice}, or "
+        "add the trend or break that the model lacks. To test for a relation in "
+        "levels, use tsb.coint, or bounds_test() on a UECM's bootstrap.",
         names,
     )
 
@@ -82,30 +93,27 @@ def check_scores(
     influence: Array, names: Sequence[str], advice: str = DIFFERENCE
 ) -> Cautions:
     """Warn of the parameters whose influence functions may be integrated."""
-    is_suspect, roots = _suspects(influence)
+    is_suspect, found = _suspects(influence)
     if not is_suspect.any():
         return ()
     return caution(
         "unit root",
-        "The scores are very persistent, with a root near one "
-        f"({roots[is_suspect].max():.3f}) that {len(influence)} rows cannot tell from "
-        f"a unit root, so no interval for {listed(np.array(names)[is_suspect])} can "
-        f"be trusted. {advice}, or add lags.",
+        f"{_measured('scores', found[is_suspect], len(influence))}, so no interval for "
+        f"{listed(np.array(names)[is_suspect])} can be trusted. {advice}, or add lags.",
         np.array(names)[is_suspect],
     )
 
 
 def check_data(series: Array, names: Sequence[str]) -> Cautions:
     """Warn if a series behind the statistics ``names`` may be integrated."""
-    is_suspect, roots = _suspects(series)
+    is_suspect, found = _suspects(series)
     if not is_suspect.any():
         return ()
     return caution(
         "unit root",
-        "The data are very persistent, with a root near one "
-        f"({roots[is_suspect].max():.3f}) that {len(series)} rows cannot tell from a "
-        f"unit root, so no result for {listed(names)} can be trusted. Use the "
-        "changes, as data.diff().dropna() gives them. tsb.adfuller tests for the root.",
+        f"{_measured('data', found[is_suspect], len(series))}, so no result for "
+        f"{listed(names)} can be trusted. Use the changes, as data.diff().dropna() "
+        "gives them. tsb.adfuller tests for the root.",
         names,
     )
 

@@ -124,8 +124,10 @@ def _advice(width: int, is_differenced: bool) -> str:
             "bounds_test() on an ARDL's bootstrap"
         )
     return (
-        f"{DIFFERENCE}, or a VECM if rank_test() on its bootstrap finds the series "
-        "cointegrated. The bands of LocalProjections hold at a unit root"
+        "Impulse responses are still good: the bands of irf() cover well in levels, "
+        "except far ahead, and those of LocalProjections do throughout. For the "
+        "coefficients, fit the changes, as data.diff().dropna() gives them, or a VECM "
+        "if rank_test() on its bootstrap finds the series cointegrated"
     )
 
 

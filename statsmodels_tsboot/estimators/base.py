@@ -58,6 +58,8 @@ class FitInfo:
         The label of each period of the data, in order, those lost to lags included.
     leads : int
         The number of periods at the end that have no row, since outcomes lie ahead.
+    ranges : mapping
+        The least and the largest value of the parameters that have any, by name.
     """
 
     title: str
@@ -72,6 +74,7 @@ class FitInfo:
     dates: Any = field(default=None, compare=False)
     leads: int = 0
     shortest: int | None = None
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def own_rows(self, values: Any) -> Any:
         """Of a value for each period of the data, keep those of the ``nobs`` rows."""

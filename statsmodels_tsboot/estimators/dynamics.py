@@ -83,6 +83,10 @@ class DynamicModel(Estimator):
         """Return the innovations that each orthogonal shock causes, as columns."""
         return np.linalg.cholesky(covs)
 
+    def impact_bias(self) -> Array | None:
+        """Return the share of each orthogonal shock's size that the fit keeps, if less."""
+        return None
+
     def bias(self, replicates: Array) -> Array:
         """Return the bias that responses are corrected for; or one a replicate."""
         return replicates.mean(axis=0) - self.params

@@ -19,7 +19,7 @@ from .intervals import (
     hull,
     largest_pvalues,
 )
-from .quantities import Composed, Identity, Quantity
+from .quantities import Composed, Identity, Linear, Quantity
 
 _FEWEST_TAIL_REPLICATES = 5
 Z_95 = float(special.ndtri(0.975))
@@ -51,6 +51,8 @@ class Distribution:
         The quantities in the original sample.
     replicates : ndarray
         A row a replicate; NaN where one failed.
+    limits : ndarray
+        The range of each quantity, as two columns. No bound lies outside it.
     """
 
     def __init__(
@@ -60,13 +62,26 @@ class Distribution:
         self.estimate = self._at(params)
         self.replicates = self._over(source.batch.params)
         self.kept = finite_rows(self.replicates)
+        self.limits = np.tile([-np.inf, np.inf], (len(self.estimate), 1))
         self._rules: dict[str, list[Rule]] = {}
 
     def of(self, quantity: Quantity) -> "Distribution":
         """Return the distribution of a function of these quantities."""
-        if not isinstance(self.quantity, Identity):
-            quantity = Composed(quantity, self.quantity)
-        return Distribution(self.params, self.source, quantity)
+        is_plain = isinstance(self.quantity, Identity)
+        composed = quantity if is_plain else Composed(quantity, self.quantity)
+        found = Distribution(self.params, self.source, composed)
+        if isinstance(quantity, Linear) and np.isfinite(self.limits).any():
+            matrix = quantity.matrix[..., None]
+            ends = matrix * np.where(matrix != 0, self.limits, 0.0)
+            shift = found.estimate - quantity.matrix @ self.estimate
+            is_shifted = np.abs(shift) > 1e-9 * np.abs(found.estimate)
+            found.limits = np.sort(ends).sum(axis=1) + (shift * is_shifted)[:, None]
+        return found
+
+    def clipped(self, bounds: Array) -> Array:
+        """Move bounds into the range, but for the open side of a one-sided interval."""
+        inside = np.clip(bounds, self.limits[:, :1], self.limits[:, 1:])
+        return np.where(np.isinf(bounds), bounds, inside)
 
     def _at(self, point: Array) -> Array:
         return self.quantity.values(point[None])[0]
@@ -192,7 +207,7 @@ class Distribution:
 
     def bounds(self, alpha: float, interval: str, alternative: str) -> Array:
         """Return confidence bounds, a row a quantity."""
-        bounds = hull(self.rules(interval), alpha, alternative)
+        bounds = self.clipped(hull(self.rules(interval), alpha, alternative))
         bounds[self.is_fixed] = self.estimate[self.is_fixed, None]
         sides = {"two-sided": [0, 1], "greater": [0], "less": [1]}[alternative]
         if interval != "normal":
@@ -202,6 +217,11 @@ class Distribution:
     def pvalues(self, null: Array, interval: str, alternative: str) -> Array:
         """Return p-values that agree with ``bounds``; NaN for fixed quantities."""
         pvalues = largest_pvalues(self.rules(interval), null, alternative)
+        is_out = (null < self.limits[:, 0]) & (alternative != "less")
+        is_out |= (null > self.limits[:, 1]) & (alternative != "greater")
+        pvalues = np.where(
+            is_out, np.minimum(pvalues, 1 / (self.kept.sum() + 1)), pvalues
+        )
         return np.where(self.is_fixed, np.nan, pvalues)
 
     def check_enough(self, alpha: float, is_unbounded: bool = False) -> None:

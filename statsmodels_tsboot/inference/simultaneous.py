@@ -23,9 +23,8 @@ def simultaneous_bounds(
     distribution.check_enough(alpha, bool(np.isinf(radius).any()))
     below = np.inf if alternative == "less" else radius
     above = np.inf if alternative == "greater" else radius
-    return np.column_stack(
-        [distribution.estimate - below, distribution.estimate + above]
-    )
+    bounds = [distribution.estimate - below, distribution.estimate + above]
+    return distribution.clipped(np.column_stack(bounds))
 
 
 def stepdown_pvalues(

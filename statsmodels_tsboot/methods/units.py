@@ -78,7 +78,8 @@ class UnitsPlan(Plan):
         )
         self._law = _JackknifeLaw(section.information)
         nominal = np.diag(sandwich(model.basis, self._law.cov))
-        sizes = np.sqrt(np.diag(self._cov) / np.where(nominal > 0, nominal, np.inf))
+        sizes = np.linalg.norm(self._root, axis=1)
+        sizes /= np.sqrt(np.where(nominal > 0, nominal, np.inf))
         self._scaled = model.basis * sizes[:, None]
         self._is_timed = bool(section.by_period.all())
         self._set(timed)

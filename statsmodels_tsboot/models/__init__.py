@@ -21,6 +21,7 @@ from ..estimators.base import Estimator
 from ..estimators.equations.rank import CollinearError
 from ..fits.agreement import OtherEquationsError
 from ..fits.checks import check_fit, check_rank
+from ..fits.ranges import ranges_of
 from ..fits.reading import is_statsmodels, unwrap
 from ..fits.remedies import APPLIED, was_applied
 from ..fits.rescaling import well_scaled
@@ -99,7 +100,7 @@ def adapt(
 
     A panel loses the dummies to which a method that ``draws`` so can give no error.
     """
-    return read_fit(fit, time, unit).arranged(draws)
+    return read_fit(fit, time, unit).usable(draws).arranged(draws)
 
 
 def adapt_jointly(
@@ -120,7 +121,9 @@ def adapt_jointly(
     read = {}
     for name, fit in fits.items():
         try:
-            read[str(name)] = read_fit(fit, times.get(name), units.get(name))
+            read[str(name)] = read_fit(fit, times.get(name), units.get(name)).usable(
+                draws
+            )
         except ValueError as error:
             error.args = (f"Fit {name!r}: {error}",)
             raise
@@ -159,7 +162,9 @@ def read_fit(fit: Any, time: Any = None, unit: Any = None) -> DatedFit:
         found = read_dated(fit, time, unit, _reduce)
     estimator = found.estimator
     estimator.cautions = (*cautions, *estimator.cautions)
-    estimator.origin = replace(estimator.origin, title=kind or estimator.origin.title)
+    origin = estimator.origin
+    ranges = ranges_of(fit, origin.labels.names)
+    estimator.origin = replace(origin, title=kind or origin.title, ranges=ranges)
     return found
 
 

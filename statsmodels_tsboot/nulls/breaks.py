@@ -25,6 +25,8 @@ from ..numerics.recursion import propagate
 
 # Silences the directions in which a regime has no information, as with a dummy.
 _RIDGE = 1e-12
+# A break's date counts as this many parameters, as Zhang and Siegmund (2007) find.
+_FURTHER_BREAKS, _DATE_PENALTY = 3, 2
 
 
 class NoBreak(NullModel):
@@ -33,7 +35,8 @@ class NoBreak(NullModel):
     The statistic itself ignores autocorrelation, so its law depends heavily on it.
     Each replicate is therefore divided by its scores' long-run variance ratio and
     multiplied by the sample's, which is the test of the studentized statistic. The
-    ratio is taken after the likeliest break, which would pass for persistence.
+    ratio is taken after the likeliest break and any other clear ones, all of which
+    would pass for persistence.
 
     Attributes
     ----------
@@ -52,7 +55,7 @@ class NoBreak(NullModel):
         """Compute the sample's statistics, and fit the process of its errors."""
         profiles, adjusted, scores = self._search(errors[None])
         self.profile, self.statistic = profiles[0], float(profiles.max())
-        self._ratio = self._variance_ratio(scores)[0]
+        self._ratio = self._variance_ratio(scores, profiles)[0]
         self._fit_errors(errors, adjusted[0])
 
     def _fit_errors(self, errors: Array, adjusted: Array) -> None:
@@ -89,10 +92,12 @@ class NoBreak(NullModel):
 
     def statistics(self, shocks: Array) -> Array:
         profiles, _, scores = self._search(self._errors_from(shocks))
-        return profiles.max(axis=1) * self._ratio / self._variance_ratio(scores)
+        return (
+            profiles.max(axis=1) * self._ratio / self._variance_ratio(scores, profiles)
+        )
 
-    def _variance_ratio(self, scores: Array) -> Array:
-        return _long_run_ratio(scores)
+    def _variance_ratio(self, scores: Array, profiles: Array) -> Array:
+        return _ratio_between_breaks(scores, profiles, self.splits)
 
 
 def _local_sizes(errors: Array) -> Array:
@@ -113,6 +118,62 @@ def _long_run_ratio(scores: Array) -> Array:
     first, width = (first + first.transpose(0, 2, 1)) / 2, scores.shape[2]
     level += _RIDGE * np.einsum("bjj->b", level)[:, None, None] * np.eye(width)
     return np.einsum("bjj->b", np.linalg.solve(level - first, level + first)) / width
+
+
+def _ratio_between_breaks(scores: Array, profiles: Array, splits: Array) -> Array:
+    """Return the long-run variance that further breaks leave, over the variance.
+
+    They are added one at a time, each where the regimes' means differ most. A series
+    keeps as many as minimise Schwarz's criterion, scaled by that long-run variance.
+    """
+    size, nobs, width = scores.shape
+    level = gram(scores)
+    level += _RIDGE * np.einsum("bjj->b", level)[:, None, None] * np.eye(width)
+    white = scores @ np.linalg.inv(np.linalg.cholesky(level)).swapaxes(1, 2)
+    rows, every, total = np.arange(nobs + 1), np.arange(size), np.sum(white**2, (1, 2))
+    is_edge = np.tile(rows % nobs == 0, (size, 1))
+    is_edge[every, splits[profiles.argmax(axis=1)]] = True
+    ratios, best, left = _long_run_ratio(scores), np.zeros(size), total
+    for count in range(1, _FURTHER_BREAKS + 1):
+        before = np.maximum.accumulate(np.where(is_edge, rows, 0), axis=1)
+        after = np.minimum.accumulate(np.where(is_edge, rows, nobs)[:, ::-1], 1)[
+            :, ::-1
+        ]
+        early, late = rows - before, after - rows
+        sums = np.pad(np.cumsum(white, axis=1), ((0, 0), (1, 0), (0, 0)))
+        start, stop = (
+            np.take_along_axis(sums, x[..., None], 1) for x in (before, after)
+        )
+        gaps = (
+            sums
+            - start
+            - (stop - start) * (early / np.maximum(early + late, 1))[..., None]
+        )
+        weights = (early + late) / np.maximum(early * late, 1)
+        gains = (
+            np.sum(gaps**2, axis=2)
+            * weights
+            * (np.minimum(early, late) >= splits[0] / 2)
+        )
+        at = gains.argmax(axis=1)
+        is_edge[every, at] = True
+        first, last = early[every, at, None], late[every, at, None]
+        offset = rows[:-1] - at[:, None]
+        steps = ((offset < 0) & (offset >= -first)) / np.maximum(first, 1)
+        steps -= ((offset >= 0) & (offset < last)) / np.maximum(last, 1)
+        white = white - steps[..., None] * gaps[every, at][:, None]
+        left = np.maximum(left - gains[every, at], 1e-12 * total)
+        own = _long_run_ratio(white)
+        evidence = nobs * width * np.log(total / left) / np.maximum(own, 1.0)
+        evidence -= count * (width + _DATE_PENALTY) * math.log(nobs)
+        ratios = np.where(evidence > best, own * left / total, ratios)
+        best = np.maximum(best, evidence)
+    return ratios
+
+
+def _rank(matrices: Array, least: float) -> int:
+    """Return the most directions that a break at any one date informs."""
+    return int((np.abs(np.linalg.eigvals(matrices)) > least).sum(axis=-1).max())
 
 
 def free_steps(basis: Array, tested: Array) -> Array:
@@ -155,10 +216,9 @@ class RegressionBreak(NoBreak):
         self._regression, self._equations = regression, equations
         self._steps = free_steps(regression.basis, columns)
         nobs, (width, tested) = len(regression.exog), self._steps.shape
-        self.splits, self.df = (
-            trimmed_splits(nobs, trim, tested),
-            tested * len(equations),
-        )
+        self.splits = trimmed_splits(nobs, trim, tested)
+        design = self._design(regression.exog.T[None])
+        self.df = _rank(np.linalg.inv(design[2]), 1e-9) * len(equations)
         if regression.df_resid - tested <= len(equations):
             raise ValueError(
                 f"{nobs} rows are too few to estimate this model with a break. Test "
@@ -166,11 +226,11 @@ class RegressionBreak(NoBreak):
             )
         self._errors = regression.scaled(regression.errors.T).T
         self._shared = None
-        self.cost = 2 * nobs * (self.df + len(equations) ** 2)
+        self.cost = 6 * nobs * (tested * len(equations) + len(equations) ** 2)
         if regression.lags.columns.size:
             self.cost += 2 * nobs * tested * width
         else:
-            self._shared = self._design(regression.exog.T[None])
+            self._shared = design
         self._fit(self._errors)
 
     def _fit_errors(self, errors: Array, adjusted: Array) -> None:
@@ -208,9 +268,11 @@ class RegressionBreak(NoBreak):
         changes = propagate(self._matrices, np.tile(shocks - self.innovations, 2))
         return self._errors + changes[..., shocks.shape[2] :]
 
-    def _variance_ratio(self, scores: Array) -> Array:
+    def _variance_ratio(self, scores: Array, profiles: Array) -> Array:
         # What own lags leave of any autocorrelation is far from an AR(1).
-        return _long_run_ratio(scores) if self._shared else np.ones(len(scores))
+        if not self._shared:
+            return np.ones(len(scores))
+        return super()._variance_ratio(scores, profiles)
 
     def _design(self, exog: Array) -> tuple[Array, Array, Array]:
         """Return orthonormal regressors, the tested ones, and a break's information."""
@@ -271,7 +333,7 @@ class ScoreBreak(NoBreak):
     def __init__(self, model: EquationSystem, tested: Array, trim: float) -> None:
         self._steps, scores = free_steps(model.basis, tested), model.scores
         (nobs, width), self.df = scores.shape, self._steps.shape[1]
-        self.splits, self.cost = trimmed_splits(nobs, trim, self.df), 5 * scores.size
+        self.splits, self.cost = trimmed_splits(nobs, trim, self.df), 9 * scores.size
         rows = model.row_information(*np.indices((width, width)).reshape(2, -1))
         running = np.cumsum(rows, axis=0).reshape(nobs, width, width)
         self._shares = (
@@ -290,6 +352,8 @@ class ScoreBreak(NoBreak):
             covs = shares * (1 - shares) * sandwich(self._steps.T, total)
         ridge = _RIDGE * np.trace(total) * np.eye(self.df)
         self._whiteners = symmetric_roots(covs + ridge)[1]
+        own = self._shares @ self._steps
+        self.df = _rank(own - own @ own, 1e-9) or self.df
         self._design = None if form is None else form.design
         self._fit(scores if form is None else form.residual[:, None])
 

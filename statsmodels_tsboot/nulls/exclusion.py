@@ -1,5 +1,6 @@
 """F statistics for leaving regressors out: Granger causality and the bounds test."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -120,11 +121,14 @@ def usual_case(model: Any) -> int:
     return 5 if "trend" in terms else 3 if "const" in terms else 1
 
 
-def levels_exclusion(model: Any, case: int) -> tuple[Exclusion, Array]:
+def levels_exclusion(
+    model: Any, case: int, current: Sequence[int] = ()
+) -> tuple[Exclusion, Array]:
     """Return the bounds test's hypothesis, and the longest lag of each difference.
 
     As in statsmodels, the case sets the constant and the trend. Unlike there, seasonal
-    terms and fixed regressors stay in the model.
+    terms and fixed regressors stay in the model. The regressors numbered ``current``
+    have no lag, so each enters by its level at its own date, and has no difference.
     """
     rows, terms = len(model._x), model._deterministics.in_sample()
     first, count = terms.shape[1], model._levels.shape[1]
@@ -142,9 +146,14 @@ def levels_exclusion(model: Any, case: int) -> tuple[Exclusion, Array]:
     )
     columns = np.arange(start - (case in (2, 4)), start + count)
     endog = np.asarray(model._y, float).reshape(-1, 1)
-    exclusion = Exclusion(endog, exog, Lags(weights, True), columns, np.array([0]))
     series = [read_lags(model).weights[:, 0], *distributed_lags(model).values()]
     longest = [_longest_difference(model._x, w[-1]) for w in series[:count]]
+    changes = [start - first + int(series[1 + j][0].argmax()) for j in current]
+    for j, change in zip(current, changes, strict=True):
+        exog[:, start + 1 + j] += exog[:, change]
+        longest[1 + j] = np.append(exog[1:, change], 0.0)
+    exog, weights = (np.delete(x, changes, axis=-1) for x in (exog, weights))
+    exclusion = Exclusion(endog, exog, Lags(weights, True), columns, np.array([0]))
     return exclusion, np.column_stack(longest)
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -28,7 +29,9 @@ from .dynamic.impulse_responses import (
 from .dynamic.long_run import long_run_effects
 from .estimates import Estimates, with_cautions
 from .files import storage
+from .fmb.weak_instruments import robust_set_notes
 from .hypotheses import JTestResults, TTestResults, WaldTestResults, j_test, ratio
+from .null_tests.break_dates import BreakDates, find_breaks
 from .null_tests.breaks import BreakTestResults, break_test
 from .null_tests.exclusions import CausalityTestResults, bounds_test, causality_test
 from .null_tests.rank import RankTestResults, rank_test
@@ -357,7 +360,7 @@ class BootstrapResults(Estimates):
 
         See Also
         --------
-        wald_test
+        find_breaks, wald_test
 
         References
         ----------
@@ -377,6 +380,52 @@ class BootstrapResults(Estimates):
         1898
         """
         return break_test(self._parts, params, trim)
+
+    def find_breaks(
+        self,
+        params: Sequence[str] | str | None = None,
+        max_breaks: int = 5,
+        trim: float = 0.15,
+    ) -> BreakDates:
+        """Find how often the coefficients of one equation break, and when.
+
+        The dates minimise the sum of squares, as in R's strucchange. So does their
+        number with Schwarz's penalty, after an allowance for autocorrelation. It is
+        zero unless ``break_test`` rejects at 5%.
+
+        Parameters
+        ----------
+        params : str or sequence of str, optional
+            The coefficients that may break; by default, all.
+        max_breaks : int
+            The most breaks to look for.
+        trim : float
+            The least share of the rows in any regime.
+
+        Returns
+        -------
+        BreakDates
+            With ``dates``, ``conf_int()``, ``summary()`` and ``plot()``.
+
+        See Also
+        --------
+        break_test
+
+        References
+        ----------
+        Bai and Perron (2003). Computation and analysis of multiple structural change
+        models. Journal of Applied Econometrics 18, 1-22.
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_tsboot as tsb
+        >>> flow = sm.datasets.nile.load_pandas().data.astype(int).set_index("year")
+        >>> boot = sm.formula.ols("volume ~ 1", flow).fit().bootstrap(rng=0)
+        >>> boot.find_breaks().dates.tolist()
+        [1898]
+        """
+        return find_breaks(self._parts, params, max_breaks, trim)
 
     def test_causality(
         self, caused: Any, causing: Any = None, kind: str = "f", signif: float = 0.05
@@ -624,8 +673,9 @@ class BootstrapResults(Estimates):
         rule = self._rule(interval)
         frame = self.summary_frame(alpha, rule, exponentiate=exponentiate)
         kind = ratio_name(self) if exponentiate else ""
+        notes = self._record.notes + robust_set_notes(self._parts, alpha)
         return summarise(
-            self._record,
+            replace(self._record, notes=notes),
             self._distribution,
             self._labels.names,
             frame,
@@ -841,7 +891,7 @@ class BootstrapResults(Estimates):
         own, names, rule = self._distribution, self._labels.names, self._rule(interval)
         chosen = positions(params, names)
         table = self.summary_frame(alpha, rule).set_axis(list(names)).iloc[chosen]
-        replicates = own.replicates[own.kept][:, chosen]
+        replicates = own.replicates[own.kept].clip(*own.limits.T)[:, chosen]
         return draw_replicates(table, replicates, alpha, rule, ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:

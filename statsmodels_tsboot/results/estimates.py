@@ -59,8 +59,12 @@ class Estimates:
     @classmethod
     def _of_run(cls, run: Run, record: Record, fit: Any) -> Self:
         """Build the results of a run."""
-        model = run.plan.model
-        return cls(Distribution(model.params, run), model.origin.labels, record, fit)
+        model, whole = run.plan.model, (-np.inf, np.inf)
+        labels, ranges = model.origin.labels, model.origin.ranges
+        distribution = Distribution(model.params, run)
+        if run.plan.scales_errors:  # a named method keeps its definition
+            distribution.limits = np.array([ranges.get(n, whole) for n in labels.names])
+        return cls(distribution, labels, record, fit)
 
     def _replace(
         self, labels: Labels | None = None, notes: tuple[str, ...] = (), **facts: Any

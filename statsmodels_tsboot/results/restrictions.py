@@ -73,5 +73,5 @@ def check_errors_known(matrix: Array, labels: Labels) -> None:
         raise ValueError(
             f"{', '.join(names)} has no standard error, as it was partialled out, so "
             "no combination with it can be tested. Let its dummy span several periods, "
-            "or use the default method, with unit=."
+            "or, if it is for some units only, use the default method with unit=."
         )

@@ -105,7 +105,7 @@ def test_few_replicates_warn():
         assert np.isinf(boot.conf_int(0.01)).all()
 
 
-@pytest.mark.filterwarnings("ignore:The scores are very persistent")
+@pytest.mark.filterwarnings("ignore:The scores .* persistent")
 @pytest.mark.parametrize(
     "method", ["auto", "mbb", "sb", "tbb", "kbb", "wbdd", "dwb", "block-wild"]
 )

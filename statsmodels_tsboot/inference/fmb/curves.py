@@ -1,6 +1,6 @@
 """The FMB statistic of one quantity, tabulated along the quantity's values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -14,7 +14,7 @@ EXCEEDED, OPEN, EDGE, FAILED = "exceeded", "open", "edge", "failed"
 
 _FARTHEST = 1e4
 _USUAL_RISE, _LARGEST_RISE = 0.4, 0.8
-_MOST_POINTS = 120
+_MOST_POINTS = 200
 _REFINEMENT = 8
 
 
@@ -25,6 +25,7 @@ class StatisticCurve:
     A signed statistic rises through zero at the estimate; any other is a distance.
     ``ends`` says why the table stops on the left and on the right. ``replicates``
     are the bootstrap's draws of the statistic; positive ones give lower limits.
+    If the table ``is_whole``, it spans every piece of the set, and so do its bounds.
     """
 
     values: Array
@@ -33,6 +34,7 @@ class StatisticCurve:
     ends: tuple[str, str]
     is_signed: bool
     replicates: Array
+    is_whole: bool = False
 
     @classmethod
     def line(cls, estimate: float, error: float, replicates: Array) -> "StatisticCurve":
@@ -53,8 +55,12 @@ class StatisticCurve:
         values, statistic = values[first:last], self.statistic[first:last]
         start, rises = int(self.start - first), np.diff(values)
         if (rises >= 0).all() and rises.any():
-            return StatisticCurve(
-                values, statistic, start, (left, right), self.is_signed, self.replicates
+            return replace(
+                self,
+                values=values,
+                statistic=statistic,
+                start=start,
+                ends=(left, right),
             )
         if (rises <= 0).all() and rises.any():
             sign = -1 if self.is_signed else 1
@@ -66,6 +72,7 @@ class StatisticCurve:
                 (right, left),
                 self.is_signed,
                 sign * self.replicates,
+                self.is_whole,
             )
         return None
 
@@ -73,7 +80,10 @@ class StatisticCurve:
         """Return the values from the start outwards, and the statistic's size."""
         outwards = slice(self.start, None, 1 if side else -1)
         sign = -1 if self.is_signed and not side else 1
-        return self.values[outwards], sign * self.statistic[outwards]
+        heights = sign * self.statistic[outwards]
+        if self.is_whole:  # a value is rejected only if all beyond it are
+            heights = np.minimum.accumulate(heights[::-1])[::-1]
+        return self.values[outwards], heights
 
     def crossings(self, side: int, levels: Array) -> Array:
         """Find where the statistic first exceeds each level, going left (0) or right.
@@ -100,9 +110,14 @@ class StatisticCurve:
         passed = values < value if side else values > value
         if passed.all() and self.ends[side] == EDGE:
             return np.inf
-        here = np.interp(value, self.values, self.statistic)
-        here = -here if self.is_signed and not side else here
+        rising = slice(None, None, 1 if side else -1)
+        here = np.interp(value, values[rising], heights[rising])
         return float(max(here, heights[passed].max(initial=0.0)))
+
+    def has_gap(self, low: float, high: float, level: float) -> bool:
+        """Tell whether some value between a whole set's bounds is rejected."""
+        is_inside = (self.values > low) & (self.values < high)
+        return bool(self.is_whole and (self.statistic[is_inside] > 1.001 * level).any())
 
     def falls_back(self, side: int, bound: float) -> bool:
         """Tell whether values beyond a bound have a smaller statistic than it has."""
@@ -113,12 +128,15 @@ class StatisticCurve:
 
 
 class _Ray:
-    """A walk away from the estimate, in strides that the statistic sets."""
+    """A walk away from the estimate, in strides that the statistic sets.
+
+    For a whole set it goes on past the last replicate, in search of further pieces.
+    """
 
     def __init__(
-        self, section: int, sign: int, statistic: float, others: Array
+        self, section: int, sign: int, statistic: float, others: Array, is_whole: bool
     ) -> None:
-        self.section, self.sign = section, sign
+        self.section, self.sign, self._is_whole = section, sign, is_whole
         self.points, self.statistics = [0.0], [statistic]
         self.others, self.drift = others, np.zeros_like(others)
         self.stride, self.wariness = _USUAL_RISE, 0
@@ -132,31 +150,38 @@ class _Ray:
         """Take or refuse the point one stride on."""
         distance, last = abs(self.points[-1]), self.statistics[-1]
         is_short = self.stride < 2e-3 * max(1.0, distance)
-        if not np.isfinite(statistic) and is_short:
+        is_past = self._is_whole and last > reach
+        if is_past and not np.isfinite(statistic):
+            self.end = EXCEEDED
+        elif not np.isfinite(statistic) and is_short:
             self.end = FAILED if np.isnan(statistic) else EDGE
             # The table ends just outside, so that the edge itself is never rejected.
             self.points.append(self.points[-1] + self.move)
             self.statistics.append(last)
         elif not np.isfinite(statistic):
             self.stride, self.wariness = self.stride / 2, 2
-        elif abs(statistic - last) > _LARGEST_RISE and self.stride > 0.02:
+        elif (
+            abs(statistic - last) > _LARGEST_RISE
+            and self.stride > 0.02
+            and not (is_past and statistic > reach)
+        ):
             self.stride /= 2
         else:
             self.drift, self.others = (others - self.others) / self.move, others
             self.points.append(self.points[-1] + self.move)
             self.statistics.append(statistic)
-            if abs(statistic) > max(reach, abs(last)):
-                self.end = EXCEEDED
-            elif distance > _FARTHEST:
-                self.end = OPEN
-            growth = min(_USUAL_RISE / max(abs(statistic - last), 1e-9), 2.0)
+            is_out = abs(statistic) > max(reach, 0.0 if self._is_whole else abs(last))
+            if distance > _FARTHEST or (is_out and not self._is_whole):
+                self.end = EXCEEDED if is_out else OPEN
+            rise = _USUAL_RISE + max(abs(statistic) - reach, 0.0) * self._is_whole
+            growth = min(rise / max(abs(statistic - last), 1e-9), 2.0)
             self.stride *= 1.0 if self.wariness else max(growth, 1.0)
             self.stride = min(self.stride, 0.5 + distance / 2)
             self.wariness = max(self.wariness - 1, 0)
 
 
 def tabulate(sections: Sections, replicates: Array) -> list[StatisticCurve]:
-    """Follow each section both ways, until it passes its column of ``replicates``."""
+    """Follow each section both ways, to where it stays above its ``replicates``."""
     reach = np.abs(replicates).max(axis=0)
     size, numbers = len(reach), np.arange(len(reach))
     zero = np.zeros((size, sections.widths[1]))
@@ -164,7 +189,9 @@ def tabulate(sections: Sections, replicates: Array) -> list[StatisticCurve]:
     is_signed = sections.kind == "marginal"
     heights = np.zeros(size) if is_signed else first.statistic
     rays = [
-        _Ray(j, s, heights[j], first.others[j]) for j in range(size) for s in (-1, 1)
+        _Ray(j, s, heights[j], first.others[j], not is_signed)
+        for j in range(size)
+        for s in (-1, 1)
     ]
     for _ in range(_MOST_POINTS):
         going = [ray for ray in rays if ray.end is None]
@@ -205,5 +232,11 @@ def _join(
     origin, scale = sections.origin[left.section, 0], sections.scale[left.section, 0, 0]
     ends = left.end or FAILED, right.end or FAILED
     return StatisticCurve(
-        origin + scale * points, statistic, start, ends, is_signed, replicates
+        origin + scale * points,
+        statistic,
+        start,
+        ends,
+        is_signed,
+        replicates,
+        not is_signed,
     )

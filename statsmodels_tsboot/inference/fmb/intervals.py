@@ -24,6 +24,10 @@ JOINT = ("slice", "profile")
 Tabulator: TypeAlias = Callable[["Inversion", str], list[StatisticCurve | None]]
 
 _TOLERANCE = 1e-3
+_GAP = (
+    "is in pieces, and these bounds span them all. conf_region(params=..., "
+    "kind='profile').intervals lists them."
+)
 
 
 class Inversion(Distribution):
@@ -177,6 +181,9 @@ class Inversion(Distribution):
         troubles: dict[str, dict[str, None]] = {}
         for j in np.flatnonzero(~self.is_fixed).tolist():
             name = f"quantity {j}" if self.names is None else self.names[j]
+            level = float(critical_value(np.abs(curves[j].replicates), alpha))
+            if curves[j].has_gap(bounds[j, 0], bounds[j, 1], level):
+                troubles.setdefault(_GAP, {})[name] = None
             for side in sides:
                 trouble = _trouble(curves[j], side, bounds[j, side])
                 if trouble is not None:

@@ -41,7 +41,11 @@ def explore(surface: Surface, width: int, level: float, difference: float) -> Sh
     directions, radii = _directions(width), _radii(width)
     nodes = directions[:, None] * radii[:, None]
     values = surface(nodes.reshape(-1, width)).reshape(nodes.shape[:2])
-    _deepen_dips(surface, nodes, values, level)
+    _deepen_dips(surface, nodes, values, level, 0.5 if width > 1 else 1.0)
+    if width == 1:  # a gap can be as narrow as a piece
+        values = -values
+        _deepen_dips(lambda points: -surface(points), nodes, values, -level, 1.0)
+        values = -values
     inside = ~(values > level)  # what cannot be computed cannot be rejected
     changes = inside[:, :-1] != inside[:, 1:]
     leaves = inside[:, :-1][changes][:, None]
@@ -79,16 +83,23 @@ def _radii(width: int) -> Array:
     outer = np.append(
         np.geomspace(16, 128, middle)[1:], np.geomspace(128, _FARTHEST, far)[1:]
     )
-    return np.concatenate([[0.0], np.geomspace(0.5, 16, near), outer])
+    # With weak instruments, a whole gap can lie within a fraction of an error.
+    inner = np.geomspace(0.005, 0.5, 40 * (width == 1), endpoint=False)
+    return np.concatenate([[0.0], inner, np.geomspace(0.5, 16, near), outer])
 
 
-def _deepen_dips(surface: Surface, nodes: Array, values: Array, level: float) -> None:
+def _deepen_dips(
+    surface: Surface, nodes: Array, values: Array, level: float, depth: float
+) -> None:
     """Move each node where a ray dips to the bottom of the dip, in place.
 
-    Far nodes are so sparse that a whole piece can lie between two.
+    Far nodes are so sparse that a whole piece can lie between two. A dip counts if it
+    is below ``depth`` times its higher neighbour.
     """
     before, here, after = values[:, :-2], values[:, 1:-1], values[:, 2:]
-    is_dip = (here < before) & (here <= after) & (here < np.maximum(before, after) / 2)
+    is_dip = (
+        (here < before) & (here <= after) & (here < depth * np.maximum(before, after))
+    )
     rays, places = np.nonzero(is_dip & (here > level))
     if not len(rays):
         return

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch
 from ...common.errors import UnsupportedError, caution
-from ...common.options import choose, switch
+from ...common.options import choose, positive, switch
 from ...common.streams import Streams
 from ...estimators.base import Estimator, Refit
 from ...estimators.weighting import Draw
@@ -35,15 +35,17 @@ class Subsamples(BlockWeighting):
     one that is narrower as the cube root of its size.
     """
 
-    def __init__(self, nobs: int, length: int, bandwidth: float) -> None:
-        self.length, self.share = length, length / nobs
+    def __init__(
+        self, nobs: int, length: int, bandwidth: float, rate: float = 0.5
+    ) -> None:
+        self.length, self.share, self.rate = length, length / nobs, rate
         self.bandwidth = max(1, math.ceil(bandwidth))
         narrower = min(self.bandwidth * self.share ** (1 / 3), length / 2)
         self.inner_bandwidth = max(1, round(narrower))
         super().__init__(nobs, length + self.inner_bandwidth - 1, length)
         # A window is part of the sample, so its distance from the estimate has the
         # variance 1 / length - 1 / nobs.
-        self.scale = math.sqrt(length / (nobs - length))
+        self.scale = math.sqrt(length / (nobs - length)) * self.share ** (rate - 0.5)
 
     def draw(self, streams: Streams) -> Draw:
         starts = streams.integers(self.nobs - self.length + 1, 1)
@@ -69,7 +71,7 @@ class _SubsamplingPlan(WeightedPlan):
         return replace(batch, cov=batch.cov * (1 - self.weighting.share))
 
     def check_rate(self) -> None:
-        """Warn if windows vary far more than the square-root rate allows."""
+        """Warn if windows vary far more than the rate allows."""
         law = self.weighting
         starts = np.linspace(0, law.nobs - law.length, _PROBES, dtype=int)[:, None]
         params = self.refitter(law.windows(starts), False).params
@@ -84,7 +86,7 @@ class _SubsamplingPlan(WeightedPlan):
                 f"Estimates of {self.model.origin.labels.names[ratios.argmax()]} vary "
                 "far more between windows than a stationary series allows, as they do "
                 "with a trend or a break, so the errors are too large. Use a larger "
-                "block_length, or 'mbb'.",
+                "block_length, 'mbb', or the estimate's own rate: 1.5 for a trend.",
             )
 
     def jackknife(self) -> Array:
@@ -131,8 +133,7 @@ class _ExtrapolatedPlan(_SubsamplingPlan):
 class Subsampling(BlockMethod):
     """Subsampling (Politis and Romano, 1994a), ``"subsampling"``.
 
-    A replicate is the estimate on one random window, rescaled to the whole sample for
-    an estimator that converges as the square root of the sample size.
+    A replicate is the estimate on one random window, rescaled to the whole sample.
 
     Parameters
     ----------
@@ -142,6 +143,10 @@ class Subsampling(BlockMethod):
     extrapolate : bool or {"symmetric", "one-sided"}
         Whether to extrapolate from the windows' distribution towards the normal limit
         (Hall and Jing, 1996), and for which intervals. True means ``"symmetric"``.
+    rate : float
+        The power of T at which the estimate converges: 0.5 as a rule, 1 for a unit root
+        or the edge of a range, 1.5 for a trend's slope. A window's error is multiplied
+        by ``(b / T) ** rate / sqrt(1 - b / T)``. Studentized intervals do not need it.
 
     See Also
     --------
@@ -171,9 +176,16 @@ class Subsampling(BlockMethod):
     title = "Subsampling"
 
     extrapolate: bool | str = False
+    rate: float = 0.5
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._normalise(rate=positive(self.rate, "rate"))
+        if self.extrapolate and self.rate != 0.5:
+            raise UnsupportedError(
+                "Extrapolation moves towards a normal limit at the rate 0.5, so it "
+                f"does not go with rate={self.rate:g}. Leave one of them out."
+            )
         if isinstance(self.extrapolate, str):
             target = choose(self.extrapolate, _ERROR_RATES, "extrapolate")
             self._normalise(extrapolate=target)
@@ -191,7 +203,7 @@ class Subsampling(BlockMethod):
 
     def weighting(self, model: Estimator) -> Subsamples:
         bandwidth = block_length(model.pilot_series(), self.rule)
-        return Subsamples(model.nobs, self._length, bandwidth)
+        return Subsamples(model.nobs, self._length, bandwidth, self.rate)
 
     def plan(self, model: Estimator, refit: Refit | None) -> Plan:
         method = self.resolve(model)

@@ -18,7 +18,7 @@ from ...numerics.linalg import (
     sandwich,
 )
 
-_CHUNK_ENTRIES = 2**19
+_CHUNK_ENTRIES, _MOST_TERMS = 2**19, 300
 NEGLIGIBLE = 1e-12
 # A flat-top estimate can be negative, so it is kept above this share of Smith's.
 _FLAT_TOP_FLOOR = 0.25
@@ -168,6 +168,24 @@ class SmoothedMoments:
                 sums[part] = (rows.sum(axis=1) - at_estimate) @ self.mixer
         return sums
 
+    @cached_property
+    def _polynomial(self) -> tuple[Array, Array] | None:
+        """Linear moments' sums and covariance, as polynomials in ``(1, step)``.
+
+        They are 1 + k by m, and 1 + k by m by 1 + k by m.
+        """
+        size, count = len(self.step_cov) + 1, len(self.cov)
+        is_plain = (
+            self.model.is_linear and self.under_null and self._lag_weights is None
+        )
+        if not is_plain or size * count > _MOST_TERMS:
+            return None
+        unit = self.model.typical_error()
+        terms = self.model.moments_at(unit * np.eye(size)[:, 1:])
+        terms[1:] = (terms[1:] - terms[0]) / unit
+        products = gram(np.hstack(list(self.smooth(terms))))
+        return terms.sum(axis=1), products.reshape(size, count, size, count)
+
     def studentized(
         self, steps: Array, tested: Array | None = None
     ) -> tuple[Array, Array]:
@@ -175,6 +193,11 @@ class SmoothedMoments:
 
         ``tested`` holds, for each step, combinations of the scores in its columns.
         """
+        if tested is None and self._polynomial is not None:
+            totals, products = self._polynomial
+            points = np.column_stack([np.ones(len(steps)), steps])
+            halves = np.tensordot(points, products, 1)
+            return points @ totals, np.einsum("bikj,bk->bij", halves, points)
         width = len(self.cov) if tested is None else tested.shape[2]
         sums, covs = np.empty((len(steps), width)), np.empty((len(steps), width, width))
         with np.errstate(all="ignore"):

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Array, finite_rows
 from ...numerics.linalg import correlation_axes, matvec, sandwich
 
-_MOST_STEPS, _MOST_HALVINGS = 200, 40
+_MOST_STEPS, _MOST_HALVINGS, _STARTS = 200, 40, 12
 # The squared length of a Newton step, for one row of data, at which to stop.
 _TOLERANCE = 1e-15
 
@@ -93,8 +93,8 @@ class Structure:
         return whitener, moves, gradient, vectors @ vectors.transpose(0, 2, 1)
 
     def maximise(self, start: Array, covs: Array) -> Array:
-        """Climb from ``start`` under each covariance; NaN where no maximum is found."""
-        free, found = np.tile(start, (len(covs), 1)), np.zeros(len(covs), dtype=bool)
+        """Climb from one start, or each, under each covariance; NaN if that fails."""
+        free, found = start + np.zeros((len(covs), 1)), np.zeros(len(covs), dtype=bool)
         level = self.loglike(free, covs)
         active = np.flatnonzero(np.isfinite(level))
         for _ in range(_MOST_STEPS):
@@ -115,6 +115,34 @@ class Structure:
                     break
             active = np.setdiff1d(active, pending)
         return np.where(found[:, None], free, np.nan)
+
+    def solutions(self, reported: Array, cov: Array) -> Array:
+        """Return the distinct highest maxima, the nearest to ``reported`` first.
+
+        The search starts there and at arbitrary points, in the innovations' own units.
+        """
+        plain, sizes = self.uncorrelated(cov), np.sqrt(np.diag(cov))[:, None]
+        units = plain * np.where(self.places[1] == self.places[2], 1.0, 10.0)
+        noise = units * np.random.default_rng(0).normal(size=(_STARTS, len(plain)))
+        starts = np.vstack([reported, plain, reported + 0.1 * noise, plain + noise])
+        found = self.maximise(starts, np.broadcast_to(cov, (len(starts), *cov.shape)))
+        found = found[[np.isfinite(x).all() and self.is_identified(x) for x in found]]
+        if not len(found):
+            return found
+        levels = self.loglike(found, np.broadcast_to(cov, (len(found), *cov.shape)))
+        found = found[levels > levels.max() - 1e-9]
+        # A fit that has run off to nowhere is near nothing.
+        is_usable = np.isfinite(self.loglike(reported[None], cov[None])[0])
+        reference = reported if is_usable else plain
+        shapes = np.abs(self.impacts(np.vstack([reference, found]))) / sizes
+        order = np.argsort(
+            np.linalg.norm(shapes[1:] - shapes[0], axis=(1, 2)).round(6), kind="stable"
+        )
+        found, shapes = found[order], shapes[1:][order]
+        gaps = np.abs(shapes[:, None] - shapes).max(axis=(2, 3))
+        return self.with_signs_of(
+            reference, found[~np.tril(gaps < 1e-3, -1).any(axis=1)]
+        )
 
     def with_signs_of(self, reference: Array, free: Array) -> Array:
         """Reverse the shocks that oppose their counterparts in ``reference``.

@@ -48,8 +48,14 @@ class ProjectionsAdapter(InfluenceModel):
         self._series, total = np.array(model.endog, float), len(model.endog)
         terms = len(model.trend.strip("n"))
         self._fixed = np.linspace(-1, 1, total)[:, None] ** np.arange(terms)
-        if model.exog is not None:
-            self._fixed = np.hstack([self._fixed, model.exog])
+        # A control that is one of the series moves with it, as a shock ordered first.
+        self._current = list(self._shocks)
+        for column in () if model.exog is None else np.array(model.exog, float).T:
+            twins = _copies(column, self._series, bool(terms))
+            if twins and twins[0] not in self._current:
+                self._current.append(twins[0])
+            else:
+                self._fixed = np.column_stack([self._fixed, column])
         if terms:  # which changes no estimate, and spares digits
             self._series -= self._series.mean(axis=0)
         self._check_design(model, terms)
@@ -58,11 +64,14 @@ class ProjectionsAdapter(InfluenceModel):
     def _check_design(self, model: Any, terms: int) -> None:
         names, others = model.endog_names, self._fixed.shape[1] - terms
         lags = product(range(1, self._lags + 1), names)
-        columns = [*model.shock_names, *(f"L{lag}.{name}" for lag, name in lags)]
+        columns = [
+            *(names[j] for j in self._current),
+            *(f"L{lag}.{name}" for lag, name in lags),
+        ]
         columns += ["const", "trend"][:terms] + [f"exog{j + 1}" for j in range(others)]
         exog = self._regressors(self._series.T[None])[0].T
         orthonormal_basis(exog, list(map(str, columns)))
-        if self._horizons == 0 and len(self._shocks) == len(names):
+        if self._horizons == 0 and len(self._current) == len(names):
             raise ValueError(
                 "At horizon 0 a shock's own response is one by definition, and there "
                 "is no other to bootstrap. Raise horizons."
@@ -71,7 +80,7 @@ class ProjectionsAdapter(InfluenceModel):
     def _regressors(self, paths: Array) -> Array:
         first, stop = self._lags, self._lags + self.nobs
         fixed = self._fixed[first:stop].T
-        columns = [paths[:, self._shocks, first:stop]]
+        columns = [paths[:, self._current, first:stop]]
         columns += [paths[..., first - j : stop - j] for j in range(1, first + 1)]
         columns.append(np.broadcast_to(fixed, (len(paths), *fixed.shape)))
         return np.concatenate(columns, axis=1)
@@ -90,18 +99,22 @@ class ProjectionsAdapter(InfluenceModel):
         weights = regression_weights(exog)
         coefs = ahead @ weights[:, : None if influence else count].transpose(0, 2, 1)
         # On impact, the shocks' series are their own regressors.
-        coefs[:, self._shocks, :count] = np.eye(count)
+        coefs[:, self._current, :count] = np.eye(len(self._current), count)
         batch = Batch(coefs[..., :count].reshape(len(paths), -1))
         if not influence:
             return batch, None
         errors = ahead - coefs @ exog
-        errors[:, self._shocks] = 0.0
+        # Rounding is no error, as where one response is a regressor's own lag.
+        errors *= errors.std(axis=2, keepdims=True) > 1e-9 * ahead.std(
+            axis=2, keepdims=True
+        )
         return batch, products(errors, weights[:, :count])
 
     def refitter_on_errors(self, refit: Refit | None) -> SeriesRefitter:
         var = self._var
-        truth = var.projections(self._shocks, self._lags, self._horizons, self.nobs)
-        truth[0, self._shocks] = np.eye(len(self._shocks))
+        truth = var.projections(self._current, self._lags, self._horizons, self.nobs)
+        truth[0, self._current] = np.eye(len(self._current))
+        truth = truth[..., : len(self._shocks)]
         refitter = FullRefitter(self, refit, var.residuals, var.width, truth.ravel())
         refitter.notes = (
             f"The series are simulated from a bias-corrected VAR({var.order}), and the "
@@ -110,7 +123,7 @@ class ProjectionsAdapter(InfluenceModel):
         return refitter
 
     def innovation_parts(self, innovations: Array) -> tuple[Array, ...]:
-        own = innovations[:, self._shocks]
+        own = innovations[:, self._current]
         explained = own @ least_squares(innovations, own)
         return explained, innovations - explained
 
@@ -144,6 +157,14 @@ class ProjectionsAdapter(InfluenceModel):
             "projections fit almost exactly, so the bands are unreliable. Use a sample "
             "with more such events.",
         )
+
+
+def _copies(column: Array, series: Array, has_constant: bool) -> list[int]:
+    """List the series of which a column is a multiple, up to any constant."""
+    both = np.column_stack([column, series])
+    both = both - both.mean(axis=0) * has_constant
+    both /= np.maximum(np.linalg.norm(both, axis=0), 1e-300)
+    return np.flatnonzero(np.abs(both[:, 0] @ both[:, 1:]) > 1 - 1e-13).tolist()
 
 
 def _describe(model: Any, nobs: int) -> FitInfo:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array, finite_rows
 from ...common.batch import Batch
-from ...common.errors import Cautions, UnsupportedError
+from ...common.errors import Cautions, UnsupportedError, caution
 from ...common.labels import Labels
 from ...diagnostics.volatility import check_variances
 from ...estimators.base import Refit
@@ -47,7 +47,7 @@ class SVARAdapter(InfluenceModel, LinearDynamicModel):
         self._exact = self._set_estimate(np.append(own.params, given[is_free]), _ADVICE)
 
     def _identify(self, reported: Array) -> Array:
-        """Return the maximum of the likelihood that lies uphill from the fit."""
+        """Return the maximum of the likelihood that lies nearest to the fit."""
         structure, width = self._structure, len(self.series_names)
         most = width * (width + 1) // 2
         if len(reported) > most:
@@ -64,11 +64,17 @@ class SVARAdapter(InfluenceModel, LinearDynamicModel):
                 "B give the same covariance of the innovations, so the rank condition "
                 "fails. Fix other entries, or order the series recursively."
             )
-        # The second start is for fits that have run off to nowhere.
-        for start in (reported, structure.uncorrelated(self.innovation_cov)):
-            free = structure.maximise(start, self.innovation_cov[None])[0]
-            if np.isfinite(free).all() and structure.is_identified(free):
-                return structure.with_signs_of(start, free[None])[0]
+        found = structure.solutions(reported, self.innovation_cov)
+        if len(found) > 1:
+            self.cautions += caution(
+                "estimate",
+                f"The SVAR is identified only locally: {len(found)} sets of A and B fit "
+                "these data equally well, and give different responses. These results "
+                "are for the one nearest to the fit. Other values of A_guess and "
+                "B_guess lead to the others; a recursive pattern has only one.",
+            )
+        if len(found):
+            return found[0]
         raise ValueError(
             "The SVAR is not identified by these data: no single maximum of its "
             "likelihood was found. Either the fit needs A_guess and B_guess, or no "

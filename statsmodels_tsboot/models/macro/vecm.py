@@ -200,6 +200,11 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
     def root_bounds(self, params: Array) -> Array:
         return self.largest_roots(params)  # the unit roots must be set aside
 
+    def impact_bias(self) -> Array:
+        # statsmodels divides by T, and shock j is what is left after j others.
+        df = self.nobs - len(self.regression.coefs) - np.arange(len(self.series_names))
+        return np.sqrt(np.maximum(df - 0.5, 0.5) / self.nobs)
+
     def bias(self, replicates: Array) -> Array:
         # beta has no mean, so it is left alone, and alpha's bias is measured with
         # each beta scaled to the estimate's.

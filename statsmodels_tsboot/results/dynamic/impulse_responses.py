@@ -21,6 +21,7 @@ from ..parts import Parts
 from .curves import BandedCurves, Curves, PercentileCurves, StretchedCurves
 from .long_run import distributed_lag_model
 from .replicates import DynamicReplicates, dynamic_model
+from .shock_sizes import size_factors
 
 _WITH_RESPONSES = (
     "AutoReg, ARDL, VAR, SVAR, VECM, ARIMA, SARIMAX with the usual state, and "
@@ -143,8 +144,8 @@ def _multipliers(
     return propagate(model.matrices(params), direct[..., None])[..., None]
 
 
-def _shares(model: DynamicModel, periods: int, params: Array, covs: Array) -> Array:
-    parts = np.cumsum(_responses(model, periods - 1, True, params, covs) ** 2, axis=1)
+def _shares(responses: Array) -> Array:
+    parts = np.cumsum(responses**2, axis=1)
     return parts / parts.sum(axis=-1, keepdims=True)
 
 
@@ -154,19 +155,28 @@ def _curves(
     function: Callable[[Array, Array], Array],
     orth: bool,
     bias_correct: bool,
+    finish: Callable[[Array], Array] = np.asarray,
     limits: tuple[float, float] = (-np.inf, np.inf),
 ) -> PercentileCurves:
     """Evaluate a function of parameters and covariances, at the fit and replicates."""
     replicates = DynamicReplicates.of(model, boot.distribution)
+    bias_correct, sizes = switch(bias_correct, "bias_correct"), (np.ones((1, 1)),) * 2
     if orth:
         _check_covs_vary(boot, replicates)
         issue(check_orthogonal(model.innovations))
         replicates = replicates.with_valid_covs()
-    estimate = function(model.params[None], model.innovation_cov[None])[0]
-    curves = corrected = function(replicates.params, replicates.covs)
-    if switch(bias_correct, "bias_correct"):
+        sizes = size_factors(boot, model, replicates, bias_correct)
+    estimate = finish(function(model.params[None], model.innovation_cov[None]))[0]
+    plain = corrected = function(replicates.params, replicates.covs)
+    if bias_correct:
         corrected = function(recentred(model, replicates.params), replicates.covs)
-    return PercentileCurves(estimate, curves, corrected, boot.distribution, limits)
+    curves = (
+        finish(x * own[:, None, None])
+        for x, own in zip((plain, corrected), sizes, strict=True)
+    )
+    return PercentileCurves(
+        estimate, next(curves), next(curves), boot.distribution, limits
+    )
 
 
 def _check_periods(boot: Parts, model: DynamicModel, periods: int, least: int) -> int:
@@ -235,8 +245,8 @@ def variance_decomposition(
             f"This {boot.record.title} has one shock, which explains all of its "
             "variance. fevd() is for VAR, SVAR and VECM."
         )
-    shares = partial(_shares, model, periods)
-    curves = _curves(boot, model, shares, True, bias_correct, (0.0, 1.0))
+    responses = partial(_responses, model, periods - 1, True)
+    curves = _curves(boot, model, responses, True, bias_correct, _shares, (0.0, 1.0))
     return VarianceDecomposition(curves, names, names)
 
 

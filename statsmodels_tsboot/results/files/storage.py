@@ -19,6 +19,7 @@ from ...inference.distribution import Distribution
 from ...inference.quantities import Identity
 from ...methods.base import Method
 from ..estimates import KINDS, Estimates, parts_of
+from ..fmb.weak_instruments import robust_set_notes
 from ..record import Record
 from ..tables.remarks import late_notes
 from .archive import NewerFileError, as_data, read_archive, write_archive
@@ -39,7 +40,8 @@ def save(results: Estimates, path: str | os.PathLike[str]) -> None:
         )
     path = os.fspath(path)
     own = parts_of(results)
-    notes = own.record.notes + late_notes(own.distribution, own.labels.names)
+    notes = own.record.notes + robust_set_notes(own, 0.05)
+    notes += late_notes(own.distribution, own.labels.names)
     content = {
         "kind": kind._saved_as,
         "record": _pack_record(replace(own.record, notes=notes)),
@@ -190,6 +192,7 @@ def pack_distribution(distribution: Distribution) -> dict[str, Any]:
         "jackknife": jackknife,
         "function": None,
         "error_rule": distribution.error_rule,
+        "limits": distribution.limits,
     }
     if not isinstance(distribution.quantity, Identity):
         with_jacobian, level = _points(data)
@@ -251,4 +254,6 @@ def unpack_distribution(data: dict[str, Any]) -> Distribution:
     quantity = function and Tabulated(
         np.vstack(_points(data)), function["values"], function["jacobians"]
     )
-    return Distribution(data["params"], run, quantity)
+    distribution = Distribution(data["params"], run, quantity)
+    distribution.limits = data.get("limits", distribution.limits)
+    return distribution

@@ -39,7 +39,8 @@ class FMBResults(BootstrapResults, ConfidenceCurves):
     The rules ``"symmetric-t"`` and ``"t"`` invert each parameter's studentized score.
     Wherever a rule can be named, so can ``"slice"`` and ``"profile"``, which cut and
     project the joint region. A slice is conditional on the other estimates and can
-    cover far too little; a profile covers too much.
+    cover far too little; a profile covers too much. The bounds of both span every
+    piece of the set.
     """
 
     _own_intervals = JOINT
@@ -67,7 +68,7 @@ class FMBResults(BootstrapResults, ConfidenceCurves):
     ) -> Any:
         """Return confidence intervals, as ``BootstrapResults.conf_int`` does.
 
-        A warning names any that is empty (NaN), unbounded, one piece of several, or
+        A warning names any that is empty (NaN), unbounded, in several pieces, or
         cut by the edge of the parameter space.
         """
         rule = self._rule(interval)

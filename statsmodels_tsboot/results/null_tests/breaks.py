@@ -34,7 +34,8 @@ class BreakTestResults(NullTestResults):
     statistics : Series
         The Wald statistic of a break after each date that was tried.
     df : int
-        The number of coefficients that may break.
+        The number of coefficients that may break. A step dummy adds none, since one
+        regime cannot tell it from the constant, or lacks it.
     """
 
     def __init__(
@@ -46,9 +47,9 @@ class BreakTestResults(NullTestResults):
         self.df = model.df
 
     def _details(self) -> str:
-        parts = self.date if isinstance(self.date, tuple) else (self.date,)
-        date = " ".join(str(part).removesuffix(".0") for part in parts)
-        return f", df={self.df}, date={date}{super()._details()}"
+        date = date_text(self.date)
+        kind = "largest Wald statistic, on the chi-squared scale"
+        return f" ({kind}), df={self.df}, date={date}{super()._details()}"
 
     def plot(self, alpha: float = 0.05, *, ax: Any = None) -> Any:
         """Plot the Wald statistic by date, with the critical value of its maximum.
@@ -65,6 +66,12 @@ class BreakTestResults(NullTestResults):
         matplotlib.figure.Figure
         """
         return draw_break(self.statistics, self.critical_value(alpha), alpha, ax)
+
+
+def date_text(date: Any) -> str:
+    """Write a label of one level or several, without needless zeros."""
+    parts = date if isinstance(date, tuple) else (date,)
+    return " ".join(str(p).removesuffix(".0").removesuffix(" 00:00:00") for p in parts)
 
 
 def break_test(boot: Parts, params: Any, trim: float) -> BreakTestResults:

@@ -13,6 +13,7 @@ from ...common.options import choose, count, is_number, probability
 from ...engine.settings import Settings
 from ...estimators.nulls import NullModel
 from ...estimators.series_refits import Meat
+from ...fits.reading import shallow_copy
 from ...longrun.covariance import lag_window_sum
 from ...models.dynamic.var import VARAdapter
 from ...nulls.exclusion import (
@@ -92,11 +93,12 @@ def bounds_test(
 ) -> NullTestResults:
     """Check the arguments of ``bounds_test``, and simulate."""
     settings = boot.live_model("bounds_test()")[1]
-    model = _as_error_correction(getattr(boot.fit, "model", None), boot.record.title)
+    given = getattr(boot.fit, "model", None)
+    model, current = _as_error_correction(given, boot.record.title)
     case = usual_case(model) if case is None else case
     if not is_number(case) or case not in range(1, 6):
         raise ValueError(f"case must be 1, 2, 3, 4 or 5; got {case!r}.")
-    exclusion, longest = levels_exclusion(model, int(case))
+    exclusion, longest = levels_exclusion(model, int(case), current)
     design = exclusion.exog / np.linalg.norm(exclusion.exog, axis=0)
     if np.linalg.matrix_rank(design, 1e-11) < design.shape[1]:
         raise ValueError(
@@ -107,28 +109,32 @@ def bounds_test(
     return NullTestResults(null, settings, f"the levels are unrelated (case {case})")
 
 
-def _as_error_correction(model: Any, title: str) -> Any:
+def _as_error_correction(model: Any, title: str) -> tuple[Any, list[int]]:
+    """Return the UECM, and the regressors that it gives a lag which they lack."""
     if not isinstance(model, ARDL):
         raise UnsupportedError(
             f"bounds_test() works on UECM and ARDL; not on this {title}. For a system "
             "of series, fit a VECM and use rank_test()."
         )
     if isinstance(model, UECM):
-        return model
+        return model, []
     if model.endog is None:
         raise ValueError(f"{_REBUILT}, which are gone. Fit the model again.")
+    orders, lifted = model.dl_lags, shallow_copy(model)
+    current = [j for j, lags in enumerate(orders.values()) if lags == [0]]
+    lifted._order = {k: [0, 1] if lags == [0] else lags for k, lags in orders.items()}
     try:
-        rebuilt = UECM.from_ardl(model)
+        rebuilt = UECM.from_ardl(lifted)
     except ValueError as error:
         raise UnsupportedError(
-            f"This ARDL has no error-correction form. {str(error).rstrip('.')}. Fit a "
-            "UECM with at least one lag of each regressor."
+            f"This ARDL has no error-correction form. {str(error).rstrip('.')}. Fit an "
+            "ARDL with a lag of the dependent variable, and no lags skipped."
         ) from None
     old, new = (np.column_stack([form._x, form._y]) for form in (model, rebuilt))
     misses = np.linalg.norm(old - new @ least_squares(old, new), axis=0)
     if (misses > 1e-6 * np.linalg.norm(old, axis=0)).any():
         raise ValueError(f"{_REBUILT}, which have changed. Fit the model again.")
-    return rebuilt
+    return rebuilt, current
 
 
 def _meat(cov_type: str, cov_kwds: Any, nobs: int) -> Meat | None:

@@ -194,11 +194,7 @@ def draw_break(statistics: pd.Series, critical: float, alpha: float, ax: Any) ->
     """Draw the Wald statistic by date, its maximum and the critical value."""
     panels = make_panels(["Wald statistic of a break after each date"], ax, 1, (7, 2.8))
     panel, index, values = panels[0], statistics.index, statistics.to_numpy()
-    places = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-    if places.dtype.kind not in "iufM":  # text, or several levels
-        places = np.arange(len(index))
-        ticks = places[:: len(places) // 6 + 1]
-        panel.set_xticks(ticks, [plain_text(str(label)) for label in index[ticks]])
+    places = _date_axis(panel, index)
     best = values.argmax()
     date = str(index[best]).removesuffix(" 00:00:00")
     entries = {
@@ -208,3 +204,36 @@ def draw_break(statistics: pd.Series, critical: float, alpha: float, ax: Any) ->
     }
     panel.set_ylim(bottom=0)
     return add_legend(panels, ax, entries)
+
+
+def draw_regimes(
+    series: pd.Series,
+    fitted: Array,
+    breaks: Array,
+    bounds: Array,
+    alpha: float,
+    ax: Any,
+) -> Any:
+    """Draw a series, its regimes' fit, and each break's date in its interval."""
+    (panel,) = panels = make_panels(
+        ["Residuals of the fit without breaks"], ax, 1, (7, 2.8)
+    )
+    places = _date_axis(panel, series.index)
+    entries = {
+        "Residuals": panel.plot(places, series.to_numpy(), "0.5", linewidth=0.8)[0],
+        "With breaks": panel.plot(places, fitted, "k")[0],
+    }
+    for at, (first, last) in zip(breaks, bounds, strict=True):
+        entries["Break"] = panel.axvline(places[at], color=BAND_COLOUR)
+        shade = panel.axvspan(places[first], places[last], color=BAND_COLOUR, alpha=0.2)
+        entries[f"{100 * (1 - alpha):g}% interval"] = shade
+    return add_legend(panels, ax, entries)
+
+
+def _date_axis(panel: Any, index: pd.Index) -> Any:
+    places = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    if places.dtype.kind not in "iufM":  # text, or several levels
+        places = np.arange(len(index))
+        ticks = places[:: len(places) // 6 + 1]
+        panel.set_xticks(ticks, [plain_text(str(label)) for label in index[ticks]])
+    return places

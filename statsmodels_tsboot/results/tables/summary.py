@@ -84,7 +84,9 @@ class Summary(Printable):
         headings = list(map(str, self.table.columns))
         bounds = {row for row, is_bound in enumerate(self._at_floor) if is_bound}
 
-        def cell(row: int, column: int, value: float) -> str:
+        def cell(row: int, column: int, value: float | str) -> str:
+            if isinstance(value, str):
+                return value
             if headings[column].startswith(("P>", "P<")):
                 return pvalue_text(value, row in bounds)
             return number(value, 3 if column else 4)

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import reduce
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array
 from ...common.errors import Cautions, UnsupportedError
-from ...dates.reading import RANKS, are_years, periods, read_dates
+from ...dates.reading import RANKS, are_years, names_time, periods, read_dates
 from ...dates.spacing import Dates
 from ...dates.timeline import Timeline, kept_rows
 from ...estimators.equations.base import equations_of
@@ -94,7 +95,10 @@ def _stamps(
             if not own.source.startswith("column"):
                 undated = next(other for other in fits if other not in timelines)
                 raise _misaligned(name, undated, "only the first has times")
-        return _labels({name: fit.rows for name, fit in fits.items()})
+        rows = {name: fit.rows for name, fit in fits.items()}
+        stamps, is_spaced = _labels(rows)
+        _check_columns(rows, stamps)
+        return stamps, is_spaced
     is_panel = {n: fits[n].timeline is not None for n in fits}
     if all(
         t.values.name != RANKS and (is_panel[n] or not t.repeats)
@@ -112,6 +116,20 @@ def _stamps(
     return _in_common_order(
         labels, list(fits), "their times differ, and are not dates"
     ), False
+
+
+def _check_columns(fits: dict[str, Rows], stamps: list[pd.Index]) -> None:
+    """Refuse an alignment by position that a column of times contradicts."""
+    seen: dict[Any, tuple[str, pd.Series]] = {}
+    for (name, rows), at in zip(fits.items(), stamps, strict=True):
+        for column in rows.columns():
+            if names_time(column.name) or column.dtype.kind == "M":
+                own = pd.Series(column.astype(str), at)[column.notna()]
+                first, other = seen.setdefault(column.name, (name, own))
+                ours, theirs = own.align(other, join="inner")
+                if column.nunique() > len(column) / 2 and (ours != theirs).mean() > 0.5:
+                    why = f"their column {column.name!r} differs from row to row"
+                    raise _misaligned(first, name, why)
 
 
 def _in_common_order(

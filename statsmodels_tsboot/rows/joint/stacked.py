@@ -276,6 +276,11 @@ def _describe(
             for start, origin in zip(starts, origins, strict=False)
             for j in origin.intercepts
         ),
+        ranges={
+            f"{fit}_{name}": limits
+            for fit, origin in zip(models, origins, strict=True)
+            for name, limits in origin.ranges.items()
+        },
         shortest=min(origin.nobs for origin in origins),
         absorbed=None if absorbed.is_kept.all() else absorbed,
     )

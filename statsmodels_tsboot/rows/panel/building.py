@@ -60,6 +60,7 @@ class Units(NamedTuple):
     groups: Groups
     labels: pd.Index
     is_known: bool
+    is_labelled: bool
     clusters: pd.Index | None = None
 
 
@@ -75,7 +76,10 @@ def build_panel(
     is_periodic, is_effect = design.is_periodic, np.zeros(len(rows.params), bool)
     if is_periodic is None:
         is_periodic = period_parameters_of(Periods(rows, periods, times))
-    dummies = None if design.exog is None else UnitDummies.find(design.exog, periods)
+    dummies = None
+    if design.exog is not None:
+        known = units.groups if units.is_labelled else None
+        dummies = UnitDummies.find(design.exog, periods, known)
     clusters = _clusters(units, dummies) if draws == "units" else None
     if clusters is None:
         check_periods(periods)
@@ -83,7 +87,9 @@ def build_panel(
     if dummies is not None:
         is_effect = _coefficients_of(dummies.columns, design, rows)
         is_effect[list(rows.origin.intercepts)] = True
+        # Few periods give them poor errors, which only predictions would be worth.
         is_short = clusters is not None and periods.count < FEW_PERIODS
+        is_short &= bool(is_periodic.any()) or periods.count < FEWEST_PERIODS
         if is_short or not _can_be_drawn(dummies, periods, is_periodic, is_effect):
             is_unseen, effects = is_effect, dummies.units
 
@@ -141,11 +147,17 @@ def _clusters(units: Units, dummies: UnitDummies | None) -> pd.Index | None:
     if labels is None and units.is_known:
         labels = units.labels
     elif labels is None and dummies is not None:
-        codes = dummies.units.codes
-        # Fits in a joint run match their units by label.
-        labels = units.labels[np.unique(codes, return_index=True)[1]][codes]
-        labels = labels if labels.nunique() == dummies.units.count else pd.Index(codes)
-    return None if labels is None or labels.nunique() < FEWEST_UNITS else labels
+        labels = pd.Index(dummies.units.codes)
+    if labels is None or labels.nunique() < FEWEST_UNITS:
+        return None
+    # Fits in a joint run match their units by label, so mere codes give way to names.
+    pairs = pd.factorize(labels)[0] * units.groups.count + units.groups.codes
+    is_same = len(pd.unique(pairs)) == units.groups.count == labels.nunique()
+    return (
+        units.labels
+        if is_same and (units.is_labelled or units.clusters is None)
+        else labels
+    )
 
 
 def _are_period_effects(design: Design, rows: Equations, periods: Groups) -> Array:

@@ -57,8 +57,13 @@ class UnitDummies:
     units: Groups
 
     @classmethod
-    def find(cls, exog: Array, periods: Groups) -> "UnitDummies | None":
-        """Find dummies that split the rows into units, each seen once a period."""
+    def find(
+        cls, exog: Array, periods: Groups, units: Groups | None = None
+    ) -> "UnitDummies | None":
+        """Find dummies that split the rows into units, each seen once a period.
+
+        Any ``units`` that are known tell a treatment of the omitted one from a dummy.
+        """
         is_on = exog == 1
         binary = np.flatnonzero((is_on | (exog == 0)).all(axis=0))
         counts = periods.sum(exog[:, binary])
@@ -69,6 +74,16 @@ class UnitDummies:
             if not codes[is_on[:, column]].any():
                 columns.append(column)
                 codes[is_on[:, column]] = len(columns)
+        for place in range(len(columns), 0, -1):
+            is_own, is_left = codes == place, codes == 0
+            if units is not None:
+                is_part = np.isin(units.codes[is_own], units.codes[is_left]).all()
+            else:
+                is_shared = np.isin(periods.codes[is_own], periods.codes[is_left])
+                is_part = is_left.any() & ~is_shared.any()
+            if is_part:
+                codes = np.where(is_own, 0, codes - (codes > place))
+                del columns[place - 1]
         if not columns or np.bincount(periods.codes[codes == 0]).max(initial=0) > 1:
             return None
         return cls(np.array(columns), Groups(codes - codes.min()))

@@ -9,6 +9,7 @@ from ...common.errors import Cautions, caution, listed
 from ...common.memory import check_room
 from ...estimators.cross_section import CrossSection, Leverage
 from ...estimators.equations.residuals import ResidualForm
+from ...longrun.covariance import lag_window_sum
 from ...numerics.linalg import gram, matvec, sandwich, sandwich_diagonal
 from .estimator import FEW_PERIODS, Panel
 from .periods import Groups, Periods
@@ -17,7 +18,8 @@ from .periods import Groups, Periods
 FEWEST_UNITS = 6
 # Beyond these, either dimension can stand alone.
 _AMPLE_UNITS, _AMPLE_PERIODS = 10, 50
-# A mere hint of common shocks brings in the periods; a warning needs more.
+# A hint of common shocks brings in the periods if they show more variance than the
+# units do. Otherwise, and for a warning, it takes evidence.
 _HINT, _EVIDENCE = 0.1, 0.01
 
 
@@ -54,7 +56,12 @@ def cross_section(
     if panel.nobs < _AMPLE_PERIODS or roots:
         pvalues = np.where(in_time, _common_shock_pvalues(panel, units), 1.0)
     is_needed = panel.nobs >= _AMPLE_PERIODS or units.count < _AMPLE_UNITS
-    by_period = (pvalues < _HINT) | ~by_unit | ((on_few | is_needed) & (not is_short))
+    span = np.ceil(np.sqrt(panel.nobs))
+    shown = lag_window_sum(panel.scores, 1 - np.arange(span) / span) - gram(steps)
+    has_shocks = pvalues < np.where(
+        sandwich_diagonal(basis, shown) > 0, _HINT, _EVIDENCE
+    )
+    by_period = has_shocks | ~by_unit | ((on_few | is_needed) & (not is_short))
     by_period &= in_time
 
     names = np.array(panel.origin.labels.names)

@@ -12,7 +12,7 @@ from ...common.errors import Cautions, UnsupportedError
 from ...dates.timeline import Timeline, series_times
 from ...estimators.base import Estimator
 from ...estimators.equations.base import equations_of
-from ..panel.building import Design, Draws, build_panel, check_periods
+from ..panel.building import FEWEST_PERIODS, Design, Draws, build_panel, check_periods
 from ..panel.periods import Groups, Periods
 from .finding import grouping_timeline, likely_timeline, time_keyword
 from .rows import Rows, rows_of
@@ -32,6 +32,8 @@ class DatedFit:
         Whether the estimator's rows have been put in the order of those times.
     cautions : tuple of Caution
         What was guessed in finding them.
+    is_declared : bool
+        Whether the user gave them.
     """
 
     estimator: Estimator
@@ -40,6 +42,15 @@ class DatedFit:
     design: Design = field(default_factory=Design)
     is_sorted: bool = False
     cautions: Cautions = ()
+    is_declared: bool = True
+
+    def usable(self, draws: Draws) -> "DatedFit":
+        """Forget an index's periods if they are too few for the method to run on."""
+        is_few = (
+            self.timeline is not None and len(self.timeline.distinct) < FEWEST_PERIODS
+        )
+        is_kept = self.is_declared or draws == "units" or not is_few
+        return self if is_kept else replace(self, timeline=None)
 
     def arranged(self, draws: Draws = "periods") -> Estimator:
         """Return the estimator whose rows are the periods, in order."""
@@ -98,7 +109,8 @@ def dated(estimator: Estimator, rows: Rows, time: Any, unit: Any) -> DatedFit:
     """Read the times of an estimator's rows, which stay in their order."""
     rows = rows.with_units(unit)
     timeline, cautions = grouping_timeline(rows, time, unit is not None)
-    return DatedFit(estimator, rows, timeline, cautions=cautions)
+    is_declared = time is not None or unit is not None
+    return DatedFit(estimator, rows, timeline, Design(), False, cautions, is_declared)
 
 
 def read_dated(
@@ -118,8 +130,8 @@ def read_dated(
         in_order = sorted_fit(fit, np.argsort(timeline.periods))
         if in_order is not None:
             return DatedFit(reduce(in_order), rows, timeline, is_sorted=True)
-    design = _design(fit.model, rows)
-    return DatedFit(reduce(fit), rows, timeline, design, cautions=cautions)
+    design, is_declared = _design(fit.model, rows), time is not None or unit is not None
+    return DatedFit(reduce(fit), rows, timeline, design, False, cautions, is_declared)
 
 
 def _design(model: Any, rows: Rows) -> Design:

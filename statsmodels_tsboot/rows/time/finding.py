@@ -9,10 +9,11 @@ import pandas as pd
 from ...common.arrays import MIN_ROWS
 from ...common.errors import Cautions, caution
 from ...common.options import listing
-from ...dates.parts import divides, part_kind, subdivided
-from ...dates.reading import RANKS, Reading, lower, read_dates
+from ...dates.parts import divides, is_unfamiliar, part_kind, subdivided
+from ...dates.reading import RANKS, Reading, lower, read_dates, run_together
 from ...dates.timeline import Timeline, index_timeline, levels_of, names_units
 from ..panel.building import FEWEST_PERIODS
+from ..panel.jackknife import FEWEST_UNITS
 from .rows import Rows
 
 _COUNTERS = ("t", "time", "period", "wave", "year", "date")
@@ -27,7 +28,7 @@ def grouping_timeline(
     if time is None and rows.is_static and rows.select(rows.time) is not None:
         time, source = rows.time, "the times of the fit's cov_type"
     if time is None and units is not None:
-        time = _beside(units, rows.index, found)
+        time = _beside(units, rows.index)
     if time is None:
         return _indexed_panel(found, rows) if found and rows.is_static else (None, ())
     timeline = replace(given_timeline(rows, time, source), units=units)
@@ -47,9 +48,10 @@ def grouping_timeline(
     return timeline, ()
 
 
-def _beside(units: pd.Index, index: pd.Index | None, found: Timeline | None) -> Any:
+def _beside(units: pd.Index, index: pd.Index | None) -> pd.Index:
     """Return the index's times, which declared units show to be a panel's."""
     others = [level for level in levels_of(index) if not level.equals(units)]
+    found = index_timeline(pd.MultiIndex.from_arrays(others)) if others else None
     if found is not None:
         return found.values
     if index is not None and index.nlevels == 2 and len(others) == 1:
@@ -96,7 +98,11 @@ def _read(labels: pd.Index, source: str) -> Reading:
         )
         if numbers.dtype.kind in "iuf":
             values = numbers.to_numpy(float if numbers.dtype.kind == "f" else np.int64)
-            return Reading(pd.Index(values).where(np.isfinite(values)))
+            times = pd.Index(values).where(np.isfinite(values))
+            if numbers.dtype.kind == "f" or times.is_monotonic_increasing:
+                return Reading(times)
+            dates = run_together(values)
+            return Reading(times if dates is None else dates)
     except (TypeError, ValueError):
         pass
     raise ValueError(
@@ -110,16 +116,23 @@ def _indexed_panel(found: Timeline, rows: Rows) -> tuple[Timeline | None, Cautio
     """Return the dates of the index, if many rows share them."""
     if found.values.hasnans or not found.repeats or found.is_series:
         return None, ()
-    has_units = found.units is not None and are_units(found.units, found)
-    is_named = has_units and any(map(names_units, found.units.names))  # type: ignore[union-attr]
+    units = (
+        found.units
+        if found.units is not None and are_units(found.units, found)
+        else None
+    )
+    is_named = units is not None and any(map(names_units, units.names))
+    is_wide = is_named and units is not None and units.nunique() >= FEWEST_UNITS
     is_dated = found.is_certain or read_dates(levels_of(found.labels)[0]) is not None
-    if not is_dated or (len(found.distinct) < FEWEST_PERIODS and not is_named):
+    if not is_dated or (len(found.distinct) < FEWEST_PERIODS and not is_wide):
         return None, ()
     # A panel's index has its units first, and a year's parts come after it.
-    is_first = has_units and levels_of(rows.index)[0].equals(levels_of(found.units)[0])
-    if is_named or is_first or (has_units and found.is_certain):
+    is_first = units is not None and levels_of(rows.index)[0].equals(
+        levels_of(units)[0]
+    )
+    if is_named or is_first or (units is not None and found.is_certain):
         return found, ()
-    return replace(found, units=found.units if has_units else None), caution(
+    return replace(found, units=units), caution(
         "time",
         f"{found.fault()}. Rows that share a time are taken as one period of a panel, "
         f"and not as one series. Pass {time_keyword(found, rows)} to confirm it, or "
@@ -200,7 +213,11 @@ def _timelines(
         if not own and not found.values.is_unique:
             others = (x[known] for x in columns if not names_units(x.name))
             own = [
-                x for x in others if x.dtype.kind != "f" and divides(found.values, x)
+                x
+                for x in others
+                if x.dtype.kind != "f"
+                and divides(found.values, x)
+                and not is_unfamiliar(x)
             ][:1]
         values = subdivided(found, column.name, own).values
         labels = (

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import GLSAR
 
+from ...common.arrays import MIN_ROWS
 from ...common.options import listing, suggestion
 from ...dates.timeline import Dropped, kept_rows, levels_of
 
@@ -71,8 +72,14 @@ class Rows:
         """Return the rows with the groups that ``unit`` declares, unless it is None."""
         if unit is None:
             return self
-        groups = self.given(unit, "unit")
-        if groups.hasnans:
+        is_list = isinstance(unit, list) and 0 < len(unit) < min(self.count, MIN_ROWS)
+        fields = [self.given(own, "unit") for own in (unit if is_list else [unit])]
+        groups = (
+            pd.MultiIndex.from_arrays(fields).to_flat_index()
+            if fields[1:]
+            else fields[0]
+        )
+        if any(field.hasnans for field in fields):
             raise ValueError(
                 "Some values of unit are missing. Fill them in, or drop those rows."
             )

@@ -23,9 +23,9 @@ def units_of(rows: Rows, timeline: Timeline) -> Units:
         if found:
             labels = min(found, key=lambda field: field.nunique())
             codes = pd.factorize(labels, use_na_sentinel=False)[0]
-            return Units(Groups(codes), labels, is_known, clusters)
+            return Units(Groups(codes), labels, is_known, True, clusters)
     codes = _stacked_units(timeline.periods)
-    return Units(Groups(codes), pd.Index(codes), False, clusters)
+    return Units(Groups(codes), pd.Index(codes), False, False, clusters)
 
 
 def _declared(rows: Rows, timeline: Timeline) -> pd.Index | None:

@@ -70,7 +70,8 @@ class Statistic(Estimator):
                 "This method declares draws_whole_rows, but its weights are "
                 "fractional, so there is no resample for func. Remove that attribute."
             )
-        if not isinstance(weighting, Subsamples):
+        # Whoever gives a rate has said how the statistic depends on the length.
+        if not isinstance(weighting, Subsamples) or weighting.rate != 0.5:
             return _RowRefitter(self)
         size = WindowSize(self.function, self.rows, weighting.length)
         doubt = size.doubt(self.params, self.origin.labels.names, weighting.bandwidth)

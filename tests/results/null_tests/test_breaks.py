@@ -153,7 +153,7 @@ def test_plot_shows_the_statistics_and_the_critical_value(index):
 
 
 @pytest.mark.filterwarnings("ignore:There are no standard errors")
-@pytest.mark.filterwarnings("ignore:The scores are very persistent")  # from the break
+@pytest.mark.filterwarnings("ignore:The scores .* persistent")  # from the break
 def test_dates_follow_time_in_shuffled_rows_and_in_panels():
     data = sm.datasets.nile.load_pandas().data.astype(int)
     fit = smf.ols("volume ~ 1", data.sample(frac=1, random_state=0)).fit()

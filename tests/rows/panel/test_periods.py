@@ -172,7 +172,7 @@ def test_a_full_quantile_refit_beside_period_dummies_warns():
     assert fit.bootstrap("cbb", time="t", reps=99, rng=0).refit == "linear"
 
 
-@pytest.mark.filterwarnings("ignore:The scores are very")  # 20 periods tell little
+@pytest.mark.filterwarnings("ignore:The scores .* persistent")  # 20 periods tell little
 @PERIOD_DUMMIES
 @given(st.integers(2, 9), st.integers(20, 40), st.integers(0, 5), st.booleans())
 def test_cov_hac_is_that_of_statsmodels(units, periods, lags, has_dummies):
@@ -197,7 +197,7 @@ PLM = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:Lasting unit", "ignore:The scores are very")
+@pytest.mark.filterwarnings("ignore:Lasting unit", "ignore:The scores .* persistent")
 @pytest.mark.parametrize(("is_whole", "effects"), PLM)
 @PERIOD_DUMMIES
 def test_cov_hac_is_that_of_plm(is_whole, effects):
@@ -242,7 +242,7 @@ def test_too_many_scores_are_not_prewhitened():
         tsb.cov_hac(smf.ols("y ~ x + C(t)", DATA).fit(), prewhite=True, time="t")
 
 
-@pytest.mark.filterwarnings("ignore:The scores are very")  # 6 periods tell little
+@pytest.mark.filterwarnings("ignore:The scores .* persistent")  # 6 periods tell little
 def test_few_periods_warn():
     with pytest.warns(tsb.BootstrapWarning, match=r"too few periods \(6\)"):
         boot = smf.ols("y ~ x", simulated(30, 6)).fit().bootstrap(time="t", rng=0)

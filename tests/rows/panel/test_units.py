@@ -246,3 +246,42 @@ def test_fama_macbeth_is_the_mean_of_its_periods():
     assert_allclose(boot.params, fit.params)
     with pytest.raises(tsb.UnsupportedError, match="no use"):
         tsb.bootstrap(fit, unit="unit")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_dummies_beside_a_law_leave_its_error_and_have_finite_ones(seed):
+    data = walks(24, 24, 12, 12, seed)
+    boot = quietly(smf.ols("y ~ law + C(state) + C(year)", data).fit(), time="year")[0]
+    assert np.isfinite(boot.conf_int()).all(axis=None)
+    assert boot.bse["law"] == pytest.approx(
+        quietly(two_way(data))[0].bse.item(), rel=0.3
+    )
+
+
+@pytest.mark.parametrize("columns", [["state"], []])
+def test_the_treatment_of_the_omitted_unit_is_not_its_dummy(columns):
+    data = walks(treated=1)
+    model = smf.ols("y ~ law + C(state) + C(year)", data)
+    fit = model.fit() if columns else sm.OLS(model.endog, model.exog).fit()
+    found = np.ravel(quietly(fit, time=data["year"])[0].bse)[-1]
+    assert found == pytest.approx(quietly(two_way(data))[0].bse.item(), rel=0.25)
+
+
+def test_joint_knows_units_under_their_clusters_codes():
+    data = walks().assign(state=lambda d: "s" + (99 - d["state"]).astype(str))
+    clustered = two_way(data, cov_type="clustered", cluster_entity=True)
+    boot = tsb.joint({"a": clustered, "b": two_way(data)}, **RUN)
+    assert boot.t_test("a_law = b_law").sd < 0.3 * boot.bse.min()
+
+
+def test_a_short_panel_with_unit_dummies_predicts():
+    boot, _ = quietly(smf.ols("y ~ x + C(state)", walks(20)).fit(), time="year")
+    assert np.isfinite(boot.get_prediction().conf_int()).all()
+
+
+def test_units_may_be_several_fields():
+    data = walks().assign(a=lambda d: d["state"] // 6, b=lambda d: d["state"] % 6)
+    fit = smf.ols("y ~ law + treated + C(year)", data).fit()
+    assert_allclose(
+        *(unit_cov(fit, time="year", unit=u) for u in ("state", ["a", "b"]))
+    )

@@ -116,6 +116,18 @@ CALENDARS = {
         QUARTERS_OF_WEEKS,
         {"date": lambda d: pd.DatetimeIndex(list(d))},
     ),
+    "two-digit years": (
+        "QS",
+        {"year": lambda d: d.year % 100, "q": lambda d: d.quarter},
+    ),
+    "German weeks": (
+        "W-TUE",
+        {"jahr": lambda d: d.year, "kw": lambda d: d.isocalendar().week},
+    ),
+    "half days": (
+        "12h",
+        {"date": lambda d: d.normalize(), "part": lambda d: d.strftime("%p")},
+    ),
     "4-4-5": ("W", {"date": weeks_445}),
     "1990:04": ("QS", {"obs": lambda d: [f"{x.year}:0{x.quarter}" for x in d]}),
     "short years first": ("D", {"date": lambda d: d.strftime("%y-%m-%d")}),
@@ -246,7 +258,7 @@ def message(data):
     return str(caught.value)
 
 
-@pytest.mark.filterwarnings("ignore:Lasting unit", "ignore:The scores are very")
+@pytest.mark.filterwarnings("ignore:Lasting unit", "ignore:The scores .* persistent")
 @pytest.mark.parametrize("name", MISREAD)
 def test_advice_works_when_followed(name):
     data, time = MISREAD[name]
@@ -300,3 +312,37 @@ def test_joint_matches_days_whatever_their_zone_or_hour():
     for other in (days, york, york.astype(str)):
         found = joined(tokyo[:130], DATA.set_axis(other)[20:])
         assert_allclose(found, joined(DATA[:130], DATA[20:]))
+
+
+@pytest.mark.parametrize(
+    "dates", [MONTHS.where(SHUFFLE != 3), MONTHS.strftime("%a %d %b %Y")]
+)
+def test_joint_refuses_positions_that_a_column_of_dates_contradicts(dates):
+    data = DATA.assign(date=dates)
+    with pytest.raises(ValueError, match="column 'date' differs"):
+        joined(data[:130], data[20:].reset_index(drop=True))
+
+
+@pytest.mark.parametrize("form", ["%d%m%Y", "%m%d%y", "%m%Y", "%Y.%m"])
+def test_digits_that_are_in_order_as_dates_stay_so(form):
+    text = MONTHS.strftime(form).str.replace(".0", ".")
+    assert_allclose(numbers(DATA, time=text), numbers(DATA))
+
+
+@pytest.mark.filterwarnings(
+    "ignore:Lasting unit", "ignore:The scores", "ignore:The panel"
+)
+@pytest.mark.parametrize("names", ["ABCDEFGHIJKL", "LKJIHGFEDCBA"])
+def test_twelve_units_sorted_by_year_are_not_months_in_silence(names):
+    data = DATA[:144].assign(year=1990 + np.arange(144) // 12, land=[*names] * 12)
+    expected = numbers(data, time="year")
+    assert_allclose(numbers(data.set_index(["land", "year"])), expected)
+    assert_allclose(numbers(data.set_index(["year", "land"]), unit="land"), expected)
+    for rows in (data, data.set_index(["year", "land"])):
+        assert re.search("time='year'|unit='land'", message(rows))
+
+
+def test_three_years_in_an_index_are_a_guess_that_no_method_refuses():
+    index = pd.MultiIndex.from_product([range(50), YEARS[:3]], names=["firm", "year"])
+    with pytest.warns(tsb.BootstrapWarning, match="repeat"):
+        assert_allclose(numbers(DATA.set_axis(index)), numbers(DATA))

@@ -1,0 +1,54 @@
+"""The sizes of orthogonal shocks in each replicate, where bands need them changed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.labels import Labels
+from ...diagnostics.volatility import volatility_clusters
+from ...engine.run import Run
+from ...estimators.base import FitInfo
+from ...estimators.dynamics import DynamicModel
+from ...estimators.equations.ratios import ColumnMeans
+from ...inference.distribution import Z_95, Distribution
+from ...methods.auto.method import Auto
+from ..parts import Parts
+from .replicates import DynamicReplicates
+
+
+def size_factors(
+    boot: Parts, model: DynamicModel, replicates: DynamicReplicates, bias_correct: bool
+) -> tuple[Array, Array]:
+    """Return factors, replicates by shocks, for the plain curves and for the bands.
+
+    Where volatility clusters, the default spreads each shock's variance as widely as it
+    does the mean of that shock's squares. The bands also lose the fit's bias in it.
+    """
+    inverse = np.linalg.inv(
+        model.impacts(model.params[None], model.innovation_cov[None])[0]
+    )
+    impacts = model.impacts(replicates.params, replicates.covs)
+    logs = np.log(np.abs(np.einsum("ij,bji->bi", inverse, impacts)))
+    centre, factors = np.median(logs, axis=0), np.ones(logs.shape)
+    if (
+        boot.run
+        and boot.run.plan.scales_errors
+        and volatility_clusters(model.innovations)
+    ):
+        wanted = _relative_errors((model.innovations @ inverse.T) ** 2, boot.run) / 2
+        spread = np.quantile(np.abs(logs - centre), 0.95, axis=0) / Z_95
+        factors = np.exp((logs - centre) * np.maximum(wanted / spread - 1, 0.0))
+    kept = model.impact_bias()
+    if kept is None or not bias_correct:
+        return factors, factors
+    return factors, factors / (kept * np.exp(centre))
+
+
+def _relative_errors(squares: Array, run: Run) -> Array:
+    """Return the default's standard error of each column's mean, over that mean."""
+    labels = Labels(tuple(map(str, range(squares.shape[1]))))
+    means = ColumnMeans(FitInfo("Mean", "squares", labels, len(squares)), squares)
+    own = Run(Auto().plan(means, None), replace(run.settings, progress=False), True)
+    own.error_rule = "symmetric-t"
+    return Distribution(means.params, own).sd / means.params
