@@ -126,8 +126,8 @@ PARTS = {
         off("feedback._integrated_part", lambda loadings, _: loadings), has_blocks),
     "News at a horizon": (off("errors.Feedback", AllNews), has_feedback),
     "A slow component": (partial(patch.multiple,
-        "statsmodels_tsboot.methods.auto.slow_component", _ODDS=0, _ODDS_BESIDE_BLOCKS=0
-        ), is_slow),
+        "statsmodels_tsboot.methods.auto.slow_component", _NONE_HAS=0.0,
+        _ODDS=1e-99, _ODDS_BESIDE_BLOCKS=1e-99), is_slow),
     "Its lower odds beside slow regressors": (
         off("slow_component._DISCOUNT", 1.0), is_slow),
     "Its lower odds beside blocks": (off("slow_component._ODDS_BESIDE_BLOCKS", 1.8),
@@ -135,7 +135,7 @@ PARTS = {
     "Its allowance for volatility": (off("slow_component.ndimage.uniform_filter1d",
         lambda values, _: 0 * values + 1),
         lambda plan, errors: is_slow(plan, errors) and errors.is_calendar),
-    "Long memory": (off("slow_component.long_memory", lambda _: None),
+    "Long memory": (off("slow_component.long_memory", lambda *_: None),
         lambda plan, errors: errors.drifts),
 }
 # fmt: on

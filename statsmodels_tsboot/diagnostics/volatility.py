@@ -57,7 +57,8 @@ def check_orthogonal(innovations: Array) -> Cautions:
     return caution(
         "volatility",
         "The innovations' volatility clusters, as under GARCH, so their covariance is "
-        "less certain than resampling shows. Bands for orthogonal responses rest on it. "
-        "Method 'auto' widens them, and they may still be too narrow on impact. Those "
-        "of irf(orth=False) hold, except in an SVAR, and so do LocalProjections'.",
+        "less certain than resampling shows. Bands for orthogonal responses rest on "
+        "it. Method 'auto' widens them, and they may still be too narrow on impact. "
+        "Those of irf(orth=False) hold, except in an SVAR, and so do "
+        "LocalProjections'.",
     )

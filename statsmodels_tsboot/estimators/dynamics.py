@@ -84,7 +84,7 @@ class DynamicModel(Estimator):
         return np.linalg.cholesky(covs)
 
     def impact_bias(self) -> Array | None:
-        """Return the share of each orthogonal shock's size that the fit keeps, if less."""
+        """Return the share of each orthogonal shock's size that the fit keeps."""
         return None
 
     def bias(self, replicates: Array) -> Array:

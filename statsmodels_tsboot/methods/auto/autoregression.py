@@ -43,12 +43,8 @@ def aic_order(
     nobs = len(series)
     if highest is None:
         highest = min(highest_order(nobs), math.ceil(math.sqrt(nobs)))
-    misfit = (
-        nobs
-        * effective_columns(series)
-        * log_variances(pooled_covariance(series, highest))
-        + created
-    )
+    logs = log_variances(pooled_covariance(series, highest))
+    misfit = nobs * effective_columns(series) * logs + created
     values = (misfit + 2 * np.arange(highest + 1))[1:]
     return 1 + int(values.argmin()) if highest else 0
 

@@ -7,8 +7,10 @@ from scipy import signal
 
 from ...common.arrays import Array
 from ...diagnostics.regressors import RegressorKinds
+from ...estimators.equations.base import Equations
 from ...estimators.equations.columns import Columns
-from ...numerics.linalg import gram, invert_scaled, matvec, symmetric_roots
+from ...estimators.equations.residuals import ResidualForm
+from ...numerics.linalg import gram, invert_scaled, matvec, orthonormal, symmetric_roots
 from .autoregression import aic_order, bias_corrected, order_beyond_fit
 from .feedback import Feedback, persistent_dynamics
 from .few_rows import BorrowedInnovations, relative_volatility, signed
@@ -49,9 +51,6 @@ class NewtonStep(NamedTuple):
 class ErrorModel:
     """The process of an equation's errors, and of regressors that respond to them.
 
-    ``free`` projects on the steps that an imposed null allows. The orthonormal columns
-    of ``slopes`` span the steps' influence on all but constants and a panel's effects.
-
     Attributes
     ----------
     information : ndarray
@@ -64,12 +63,13 @@ class ErrorModel:
 
     def __init__(
         self,
-        data: Columns,
+        model: Equations,
+        form: ResidualForm,
         blocks: BlockStudentizer,
         order: int | None,
-        free: Array | None,
-        slopes: Array,
+        equations: int,
     ) -> None:
+        data, slopes, free = Columns.of(form), _slopes(model, form), _free(model, form)
         self.data, self._blocks, self._free = data, blocks, free
         series, width = data.residuals, data.design.shape[2]
         self.design = data.on_grid(data.design, blocks.nobs)
@@ -91,9 +91,8 @@ class ErrorModel:
         self.process = bias_corrected(series, order, self._residuals, width)
         innovations = self.process.innovations
         self.leverage, shares = blocks.leverage(data, self.information, slopes)
-        sizes: Array | float = 1.0
-        if data.information is None:
-            sizes = relative_volatility(series[:, 0], data.design[:, 0], self.leverage)
+        rows = series[:, 0], data.design[:, 0], self.leverage
+        sizes = relative_volatility(*rows) if data.information is None else 1.0
         self.borrowed = BorrowedInnovations(innovations, self.leverage, shares, sizes)
         # A period lends its own innovation if it can, so that equations share it.
         lenders = self.borrowed.lenders
@@ -107,9 +106,8 @@ class ErrorModel:
             feedback = Feedback(dynamics, *own, is_restricted=free is not None)
             self.feedback = feedback if feedback.moves else None
         else:  # feedback would pass for one
-            self.slow = SlowComponent(
-                self.process, data, blocks.length, self.is_calendar
-            )
+            context = blocks.length, self.is_calendar, equations
+            self.slow = SlowComponent(self.process, data, *context)
 
     @property
     def drifts(self) -> bool:
@@ -189,3 +187,16 @@ class ErrorModel:
         return NewtonStep(
             steps, sums, np.sqrt(squares / np.sum(data.residuals**2)), root
         )
+
+
+def _free(model: Equations, form: ResidualForm) -> Array | None:
+    """Return the projector on the steps that an imposed null leaves to an equation."""
+    null, loadings = model.null, form.loadings
+    return None if null is None else loadings @ null.free @ np.linalg.pinv(loadings)
+
+
+def _slopes(model: Equations, form: ResidualForm) -> Array:
+    """Span the steps' influence on all but a panel's constant and effects."""
+    influence = np.delete(form.loadings @ model.basis.T, model.origin.intercepts, 1)
+    slopes = orthonormal(influence) if form.units is not None else influence[:, :0]
+    return slopes if slopes.size else np.eye(len(slopes))

@@ -6,13 +6,12 @@ from ...common.arrays import Array
 from ...common.batch import Batch
 from ...common.streams import Streams
 from ...estimators.equations.base import Equations
-from ...estimators.equations.columns import Columns
 from ...estimators.equations.residuals import ResidualForm
-from ...numerics.linalg import orthonormal, sandwich, sandwich_diagonal, sandwich_stack
+from ...numerics.linalg import sandwich, sandwich_diagonal, sandwich_stack
 from ..base import Method, Plan
 from ..weights.jackknife import block_jackknife
 from .errors import Draws, ErrorModel, NewtonStep
-from .slow_component import COSINES
+from .slow_component import COSINES, SlowComponent
 from .studentizer import BlockStudentizer
 
 
@@ -46,15 +45,9 @@ class SievePlan(Plan):
         self.refit = "full" if model.is_linear and not model.excess else "linear"
         self.blocks = blocks = BlockStudentizer(model.nobs, length)
         self.equations = [
-            ErrorModel(
-                Columns.of(form),
-                blocks,
-                order,
-                _free(model, form),
-                _slopes(model, form),
-            )
-            for form in forms
+            ErrorModel(model, form, blocks, order, len(forms)) for form in forms
         ]
+        SlowComponent.pool([own.slow for own in self.equations if own.slow])
         self.widths = [len(form.loadings) for form in forms]
         self._parts = np.split(np.arange(sum(self.widths)), np.cumsum(self.widths)[:-1])
         self.loadings = np.vstack([form.loadings for form in forms])
@@ -169,20 +162,6 @@ class SievePlan(Plan):
         elif is_known:
             text += ", with the regressors fixed"
         return f"fits to {text}"
-
-
-def _free(model: Equations, form: ResidualForm) -> Array | None:
-    """Return the projector on the steps that an imposed null leaves to an equation."""
-    if model.null is None:
-        return None
-    return np.asarray(form.loadings @ model.null.free @ np.linalg.pinv(form.loadings))
-
-
-def _slopes(model: Equations, form: ResidualForm) -> Array:
-    """Span what decides the rule in a panel, however its effects were declared."""
-    influence = np.delete(form.loadings @ model.basis.T, model.origin.intercepts, 1)
-    slopes = orthonormal(influence) if form.units is not None else influence[:, :0]
-    return slopes if slopes.size else np.eye(len(slopes))
 
 
 def _nominal_cov(first: ErrorModel, second: ErrorModel, nobs: int) -> Array:

@@ -5,7 +5,7 @@ each replicate draws one, or none, with the chance that the data give it.
 """
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage, signal, special
 
 from ...common.arrays import Array
 from ...estimators.equations.columns import Columns
@@ -22,6 +22,9 @@ _HEIGHTS, _WIDTHS = (16.0, 32.0), (1.5, 3.0, 6.0, 12.0)
 _ODDS, _DISCOUNT, _SLOWEST = 1.8, 0.4, 8
 # The odds beside random regressors, where blocks are a second safeguard.
 _ODDS_BESIDE_BLOCKS = 0.4
+# The prior chance that no equation has one. It lets many quiet equations vouch for one
+# another, or a joint test would pay for all. Up to a third, one equation is unaffected.
+_NONE_HAS = 0.25
 COSINES, _SEGMENTS = 32, 256
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -31,15 +34,15 @@ class SlowComponent:
 
     Where the residuals show long memory, the addition is what that has beyond the
     autoregression. Otherwise it is one of a few fixed spectra, or nothing.
-
-    Attributes
-    ----------
-    chance : float
-        The posterior probability that there is one.
     """
 
     def __init__(
-        self, process: WildAutoregression, data: Columns, length: int, is_calendar: bool
+        self,
+        process: WildAutoregression,
+        data: Columns,
+        length: int,
+        is_calendar: bool,
+        equations: int,
     ) -> None:
         nobs = len(data.residuals)
         segments, count = min(nobs, _SEGMENTS), min(COSINES, nobs // 3)
@@ -53,7 +56,8 @@ class SlowComponent:
         self._cosines = np.cos(phases) * np.sqrt(2 / nobs)
         self._cosines[:, 0] /= np.sqrt(2)
         is_one = data.residuals.shape[1] == 1
-        memory = long_memory(data.residuals[:, 0]) if is_one else None
+        memory = long_memory(data.residuals[:, 0], equations) if is_one else None
+        self._log_factor: float | None = None  # the Bayes factor, against none
         if memory is None:
             odds = _ODDS if is_calendar else _ODDS_BESIDE_BLOCKS
             spectra, chances = self._drifts(process, data.regressors[:, 0], odds)
@@ -66,7 +70,19 @@ class SlowComponent:
             spectra[:, 0] *= 1 + added * length / nobs
             spectra, chances = np.maximum(spectra - 1, 0.0), memory.chances
         self._sizes, self._ladder = np.sqrt(spectra), np.cumsum(chances)
-        self.chance = float(1 - chances[0])
+
+    @property
+    def chance(self) -> float:
+        """The posterior probability that there is one."""
+        return float(1 - self._ladder[0])
+
+    @staticmethod
+    def pool(components: list["SlowComponent"]) -> None:
+        """Scale each one's chances by the posterior chance that any may exist."""
+        factors = {c: c._log_factor for c in components if c._log_factor is not None}
+        some = special.expit(sum(factors.values()) - special.logit(_NONE_HAS))
+        for component in factors:
+            component._ladder = 1 - some * (1 - component._ladder)
 
     def _drifts(
         self, process: WildAutoregression, regressors: Array, odds: float
@@ -107,10 +123,12 @@ class SlowComponent:
         df = max(nobs - process.order - nuisance.shape[1], 1)
         deviances = np.linalg.slogdet(covs)[1] + df * np.log(forms)
         columns = effective_columns(process.innovations)
-        chances = np.exp(columns * (deviances.min() - deviances) / 2)
-        slow_regressors = max(np.sum(absorbed[:, :_SLOWEST] ** 2) - 1, 0.0)
-        chances[1:] *= odds * _DISCOUNT**slow_regressors / (len(spectra) - 1)
-        return spectra, chances / chances.sum()
+        odds *= _DISCOUNT ** max(np.sum(absorbed[:, :_SLOWEST] ** 2) - 1, 0.0)
+        prior, kinds = odds / (1 + odds) / (1 - _NONE_HAS), len(spectra) - 1
+        logs = np.log([1 - prior, *[prior / kinds] * kinds])
+        logs += columns * (deviances[0] - deviances) / 2
+        self._log_factor = special.logsumexp(logs)
+        return spectra, special.softmax(logs)
 
     def add_to(self, shocks: Array, weights: Array, numbers: Array) -> None:
         """Add a draw to each replicate's innovations, burn-in and all.

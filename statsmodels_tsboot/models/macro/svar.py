@@ -68,10 +68,10 @@ class SVARAdapter(InfluenceModel, LinearDynamicModel):
         if len(found) > 1:
             self.cautions += caution(
                 "estimate",
-                f"The SVAR is identified only locally: {len(found)} sets of A and B fit "
-                "these data equally well, and give different responses. These results "
-                "are for the one nearest to the fit. Other values of A_guess and "
-                "B_guess lead to the others; a recursive pattern has only one.",
+                f"The SVAR is identified only locally: {len(found)} sets of A and B "
+                "fit these data equally well, and give different responses. These "
+                "results are for the one nearest to the fit. Other values of A_guess "
+                "and B_guess lead to the others; a recursive pattern has only one.",
             )
         if len(found):
             return found[0]

@@ -190,7 +190,7 @@ def test_an_event_takes_its_error_from_the_other_rows(model, rows):
 
 def test_a_slow_component_is_found_and_paid_for(monkeypatch):
     # Such a component also looks like long memory, which has a wider allowance.
-    monkeypatch.setattr(slow_component, "long_memory", lambda _: None)
+    monkeypatch.setattr(slow_component, "long_memory", lambda *_: None)
     rng = np.random.default_rng(0)
     noise, slow = rng.normal(size=1000), 0.06 * ar1(rng, 0.99, 1000)
     fits = [sm.OLS(y, np.ones(1000)).fit() for y in (noise, noise + slow)]

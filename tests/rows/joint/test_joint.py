@@ -207,3 +207,15 @@ def test_a_robust_panel_keeps_its_own_t_values_beside_a_copy():
     alone = fit.bootstrap("cbb", time="t", **run).conf_int(0.2)
     both = tsb.joint({"a": fit, "b": fit}, "cbb", time="t", **run).conf_int(0.2)
     np.testing.assert_allclose(both[:2], alone, rtol=1e-4)
+
+
+def test_a_joint_test_of_many_quiet_fits_keeps_its_power():
+    """Each fit alone may have a slow component; 25 together show that none has."""
+    rng, ratios = np.random.default_rng(0), []
+    for _ in range(5):
+        market = sm.add_constant(rng.normal(size=600))
+        fits = {name: sm.OLS(rng.normal(size=600), market).fit() for name in range(25)}
+        test = tsb.joint(fits, reps=199, rng=rng).wald_test(np.eye(50)[::2])
+        exact = sum(fit.tvalues[0] ** 2 for fit in fits.values())
+        ratios.append(float(test.statistic) / exact)
+    assert 0.75 < np.median(ratios) < 1.2
