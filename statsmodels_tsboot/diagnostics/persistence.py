@@ -42,7 +42,7 @@ def _measured(what: str, correlations: Array, nobs: int) -> str:
     how = "are very persistent" if largest > _HIGH_CORRELATION else "may be persistent"
     return (
         f"The {what} {how}, with a first autocorrelation of {largest:.2f}, and {nobs} "
-        "rows cannot rule out a unit root"
+        "rows cannot rule out a unit root or a root near one"
     )
 
 

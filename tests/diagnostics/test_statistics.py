@@ -89,16 +89,16 @@ def test_errors_are_called_persistent_by_the_stated_rule():
     for rho in np.linspace(0.75, 0.97, 80):
         x = ar1(rng, 0.9, 100, 1)
         fit = sm.OLS(ar1(rng, rho, 100), sm.add_constant(x)).fit()
-        ratio, root = evidence(fit.resid, x)
+        correlation = sm.tsa.acf(fit.resid, nlags=1)[1]
         expected = (
-            sm.tsa.acf(fit.resid, nlags=1)[1] > 0.55
-            and ratio < 3.2
+            correlation > 0.55
+            and evidence(fit.resid, x)[0] < 3.2
             and evidence(fit.resid)[0] < 2 + 3.6 * trends(x[:, 0])
         )
         found = re.search(
-            r"very persistent, with a root near one \((.*?)\)", warned(fit)
+            r"persistent, with a first autocorrelation of (\S*),", warned(fit)
         )
-        assert (found and found[1]) == (f"{root:.3f}" if expected else None)
+        assert (found and found[1]) == (f"{correlation:.2f}" if expected else None)
         outcomes.add(bool(expected))
     assert len(outcomes) == 2
 

@@ -68,12 +68,12 @@ def test_errors_mean_nothing_within_one_over_t_of_a_unit_root(monkeypatch, side)
     assert warns(side / 100, 50) == warns(0.05, side * 12**0.5) == (side < 1)
 
 
-def test_only_suspect_columns_are_named_with_their_largest_root(monkeypatch, side):
+def test_only_suspect_columns_are_named_with_what_was_measured(monkeypatch, side):
     state_evidence(monkeypatch, [0, 3.2 * side, 0, 9, 0], [0.8, 0.9, 0.45 / side, 1, 1])
     series = np.c_[np.tile(cosines(200, 1).T, 4), (-1.0) ** np.arange(200)]
     for check in (persistence.check_data, persistence.check_scores):
         (own,) = check(series, list("abcde"))
-        assert ("(0.900)" if side < 1 else "(0.800)") in own.text
+        assert "very persistent, with a first autocorrelation of 0.99" in own.text
     assert own.parameters == (("a", "b", "c") if side < 1 else ("a",))
 
 

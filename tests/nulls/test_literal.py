@@ -9,7 +9,7 @@ from statsmodels.tsa.stattools import adfuller
 
 from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.nulls.breaks import RegressionBreak, ScoreBreak
-from statsmodels_tsboot.nulls.unit_root import UnitRoot
+from statsmodels_tsboot.nulls.unit_root import DickeyFuller, UnitRoot
 from tests.models.zoo import ALL_ROWS, COUNT, MODELS, X
 from tests.support import ar1, macro, regression_data
 
@@ -159,7 +159,7 @@ def test_a_unit_root_is_imposed_on_the_dickey_fuller_regression(terms, trend):
     rng, options = np.random.default_rng(0), {"regression": trend, "autolag": None}
     series = 5 + (0.2 + ar1(rng, 0.4, 120)).cumsum()
     series /= series.std()
-    null = UnitRoot(series, terms, 2, None)
+    null = UnitRoot(series, DickeyFuller(terms, 2, None))
     fit = adfuller(series, 2, regresults=True, **options)[-1].resols
     polynomial, changes = np.append(1, -fit.params[1:3]), np.diff(series)
     if terms > 1:
@@ -177,5 +177,8 @@ def test_a_unit_root_is_imposed_on_the_dickey_fuller_regression(terms, trend):
 @pytest.mark.parametrize("rule", ["aic", "bic", "t-stat"])
 def test_lags_are_chosen_as_statsmodels_does_in_short_series(rule):
     for series in ar1(np.random.default_rng(0), 0.3, 30, 40).cumsum(axis=0).T:
-        null, expected = UnitRoot(series, 2, 4, rule), adfuller(series, 4, "ct", rule)
+        null, expected = (
+            UnitRoot(series, DickeyFuller(2, 4, rule)),
+            adfuller(series, 4, "ct", rule),
+        )
         assert (null.statistic, null.lags) == (pytest.approx(expected[0]), expected[2])

@@ -8,7 +8,7 @@ from scipy import signal, stats
 from statsmodels.tsa.stattools import adfuller
 
 import statsmodels_tsboot as tsb
-from statsmodels_tsboot.nulls.unit_root import UnitRoot
+from statsmodels_tsboot.nulls.unit_root import DickeyFuller, UnitRoot
 from tests.support import macro
 
 pytestmark = pytest.mark.filterwarnings("ignore:adfuller currently:FutureWarning")
@@ -30,7 +30,7 @@ def test_statistic_is_that_of_urca():
 
 
 def test_each_replicate_chooses_its_own_lags():
-    null = UnitRoot(INFLATION.to_numpy(), 1, 8, "aic")
+    null = UnitRoot(INFLATION.to_numpy(), DickeyFuller(1, 8, "aic"))
     shocks = np.random.default_rng(0).standard_normal((12, 199, 1))
     changes = signal.lfilter([1], null._polynomial, shocks[..., 0])
     expected = np.array([adfuller(np.append(0, d).cumsum(), 8)[:3] for d in changes])

@@ -78,7 +78,7 @@ def test_a_falling_function_turns_a_distance_round_and_keeps_its_sign():
 
 
 def test_a_ray_halves_steep_strides_and_predicts_the_other_parameters():
-    ray = curves._Ray(0, -1, 0.0, np.array([1.0]))
+    ray = curves._Ray(0, -1, 0.0, np.array([1.0]), False)
     ray.see(-0.81, np.array([9.0]), 3.0)
     assert (ray.points, ray.stride) == ([0.0], 0.2)
     ray.see(-0.79, np.array([2.0]), 3.0)

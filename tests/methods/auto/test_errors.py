@@ -13,9 +13,11 @@ Z = stats.norm.isf(0.025)
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
 
 
-def assert_agree(bounds, estimate, error):
+def assert_agree(bounds, estimate, error, names=()):
     estimate, error = np.ravel(estimate), np.ravel(error)
     expected = np.column_stack([estimate - Z * error, estimate + Z * error])
+    is_root = [str(name).startswith(("ar.L", "ma.L")) for name in names]
+    expected[np.flatnonzero(is_root)] = expected[np.flatnonzero(is_root)].clip(-1, 1)
     np.testing.assert_allclose(bounds, expected, rtol=1e-9, atol=1e-12)
 
 
@@ -26,8 +28,18 @@ def test_errors_give_the_default_interval(name, tmp_path):
     squared = boot.transform(lambda params: np.ravel(params)[:2] ** 2)
     for results in (boot, tsb.load(tmp_path / "boot"), squared):
         table = results.summary_frame()
-        assert_agree(table[["ci_lower", "ci_upper"]], table["coef"], table["std_err"])
-        assert_agree(results.conf_int(interval="normal"), results.params, results.bse)
+        assert_agree(
+            table[["ci_lower", "ci_upper"]],
+            table["coef"],
+            table["std_err"],
+            table.index,
+        )
+        assert_agree(
+            results.conf_int(interval="normal"),
+            results.params,
+            results.bse,
+            table.index,
+        )
         assert ((table["t"].abs() > Z) == (table["pvalue"] <= 0.05)).all()
         cov, replicates = (
             np.asarray(results.cov_params()),

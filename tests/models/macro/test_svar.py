@@ -85,8 +85,10 @@ def test_shocks_keep_the_signs_of_the_fit():
 def test_estimates_that_are_no_maximum_are_replaced_with_a_warning():
     guess = [0.7, 0.2, 0.5, 0.2, 0.1, 0.7]
     fit = SVAR(SERIES, "B", B=CYCLE).fit(B_guess=guess, override=True)
-    with pytest.warns(tsb.BootstrapWarning, match="not triangular"):
+    with pytest.warns(tsb.BootstrapWarning) as caught:
         impact = fit.bootstrap(**RUN).irf(0).irfs[0]
+    assert any("not triangular" in str(w.message) for w in caught)
+    assert any("2 sets of A and B" in str(w.message) for w in caught)
     np.testing.assert_allclose(impact @ impact.T, fit.sigma_u, 1e-6)
     assert not impact[CYCLE != "E"].any()
 
