@@ -1,7 +1,9 @@
 """The augmented Dickey-Fuller test."""
 
 import numpy as np
+import pandas as pd
 import pytest
+import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
@@ -72,3 +74,57 @@ def test_size_when_volatility_falls():
 def test_refusals(x, options, message):
     with pytest.raises(ValueError, match=message):
         tsb.adfuller(x, **options)
+
+
+def test_the_modified_aic_is_ng_and_perrons():
+    def criterion(series, lags):
+        changes, rows = np.diff(series), slice(6, None)
+        past = [np.roll(changes, lag)[rows] for lag in range(1, lags + 1)]
+        level = series[:-1][rows] - series[:-1][rows].mean()
+        fit = sm.OLS(changes[rows], np.column_stack([level, level**0, *past])).fit()
+        variance = fit.ssr / fit.nobs
+        tau = fit.params[0] ** 2 * (level @ level) / variance
+        return np.log(variance) + 2 * (tau + lags) / fit.nobs
+
+    shocks = np.random.default_rng(0).normal(size=(10, 150))
+    for series in signal.lfilter([1, -0.6], [1, -1], shocks):
+        test = tsb.adfuller(series, maxlag=6, autolag="maic", reps=39, rng=0)
+        assert test.usedlag == min(range(7), key=lambda lags: criterion(series, lags))
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
+def test_coint_has_statsmodels_statistic(trend):
+    data = np.log(sm.datasets.macrodata.load_pandas().data.iloc[:, 2:5])
+    y, x = data["realcons"], data[["realgdp", "realinv"]]
+    test = tsb.coint(y, x, trend, reps=99, rng=0)
+    assert test.statistic == pytest.approx(sm.tsa.coint(y, x, trend)[0])
+    other = tsb.coint(
+        1e6 * y.to_numpy(), x.to_numpy() * [1e-3, 5], trend, reps=99, rng=0
+    )
+    assert other.pvalue == test.pvalue
+
+
+@pytest.mark.parametrize("width", [1, 3])
+def test_coint_has_mackinnons_critical_values_for_plain_random_walks(width):
+    rng, found = np.random.default_rng(0), []
+    for _ in range(5):
+        walks = rng.normal(size=(300, width + 1)).cumsum(axis=0)
+        options = {"maxlag": 0, "autolag": None}
+        test = tsb.coint(walks[:, 0], walks[:, 1:], reps=499, rng=rng, **options)
+        found.append(test.critical_value(0.05))
+    expected = sm.tsa.coint(walks[:, 0], walks[:, 1:], **options)[2][1]
+    assert np.mean(found) == pytest.approx(expected, abs=0.15)
+
+
+def test_coint_refuses_what_is_not_a_relation():
+    y, x = pd.DataFrame(
+        np.random.default_rng(0).normal(size=(60, 2)).cumsum(0)
+    ).T.values
+    with pytest.raises(ValueError, match="same rows"):
+        tsb.coint(y[1:], x)
+    with pytest.raises(ValueError, match="same labels"):
+        tsb.coint(pd.Series(y), pd.Series(x, range(1, 61)))
+    with pytest.raises(ValueError, match="collinear"):
+        tsb.coint(y, sm.add_constant(x))
+    with pytest.raises(ValueError, match="one series"):
+        tsb.coint(np.c_[y, x], x)
