@@ -12,7 +12,7 @@ _PACKAGE = str(Path(__file__).parents[1])
 Kind: TypeAlias = Literal[
     "unit root", "long memory", "weak instruments", "volatility", "few rows",
     "unseen rows", "boundary", "estimate", "sample", "unit effects", "no error",
-    "ties", "method", "time", "gap", "few units",
+    "ties", "method", "time", "gap", "few units", "weak relation",
 ]  # fmt: skip
 _MOST_NAMES = 6
 

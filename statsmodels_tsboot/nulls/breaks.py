@@ -51,15 +51,21 @@ class NoBreak(NullModel):
     splits: Array
     df: int
 
-    def _fit(self, errors: Array) -> None:
-        """Compute the sample's statistics, and fit the process of its errors."""
+    def _fit(self, errors: Array, tested: Array) -> None:
+        """Compute the sample's statistics, and fit the process of its errors.
+
+        ``tested`` are the regressors, rows by columns, whose coefficients may break.
+        """
         profiles, adjusted, scores = self._search(errors[None])
         self.profile, self.statistic = profiles[0], float(profiles.max())
-        self._ratio = self._variance_ratio(scores, profiles)[0]
-        self._fit_errors(errors, adjusted[0])
+        (self._ratio,), (is_edge,) = self._variance_ratio(scores, profiles)
+        adjusted, edges = adjusted[0], np.flatnonzero(is_edge)
+        for rows in map(slice, edges, edges[1:]) if len(edges) > 3 else ():
+            adjusted[rows] -= tested[rows] @ least_squares(adjusted[rows], tested[rows])
+        self._fit_errors(errors, adjusted)
 
     def _fit_errors(self, errors: Array, adjusted: Array) -> None:
-        """Fit an autoregression, whose order those after the break decide."""
+        """Fit an autoregression, whose order those after the breaks decide."""
         (nobs, width), sizes = errors.shape, _local_sizes(adjusted)
         highest = min(math.ceil(nobs ** (1 / 3)), highest_order(nobs, width))
         rule = "aic" if width == 1 else "bic"
@@ -92,11 +98,10 @@ class NoBreak(NullModel):
 
     def statistics(self, shocks: Array) -> Array:
         profiles, _, scores = self._search(self._errors_from(shocks))
-        return (
-            profiles.max(axis=1) * self._ratio / self._variance_ratio(scores, profiles)
-        )
+        ratios = self._variance_ratio(scores, profiles)[0]
+        return profiles.max(axis=1) * self._ratio / ratios
 
-    def _variance_ratio(self, scores: Array, profiles: Array) -> Array:
+    def _variance_ratio(self, scores: Array, profiles: Array) -> tuple[Array, Array]:
         return _ratio_between_breaks(scores, profiles, self.splits)
 
 
@@ -120,11 +125,14 @@ def _long_run_ratio(scores: Array) -> Array:
     return np.einsum("bjj->b", np.linalg.solve(level - first, level + first)) / width
 
 
-def _ratio_between_breaks(scores: Array, profiles: Array, splits: Array) -> Array:
+def _ratio_between_breaks(
+    scores: Array, profiles: Array, splits: Array
+) -> tuple[Array, Array]:
     """Return the long-run variance that further breaks leave, over the variance.
 
     They are added one at a time, each where the regimes' means differ most. A series
     keeps as many as minimise Schwarz's criterion, scaled by that long-run variance.
+    The second array marks the edges of its regimes.
     """
     size, nobs, width = scores.shape
     level = gram(scores)
@@ -134,27 +142,20 @@ def _ratio_between_breaks(scores: Array, profiles: Array, splits: Array) -> Arra
     is_edge = np.tile(rows % nobs == 0, (size, 1))
     is_edge[every, splits[profiles.argmax(axis=1)]] = True
     ratios, best, left = _long_run_ratio(scores), np.zeros(size), total
+    is_kept = is_edge.copy()
     for count in range(1, _FURTHER_BREAKS + 1):
         before = np.maximum.accumulate(np.where(is_edge, rows, 0), axis=1)
-        after = np.minimum.accumulate(np.where(is_edge, rows, nobs)[:, ::-1], 1)[
-            :, ::-1
-        ]
+        after = np.where(is_edge, rows, nobs)[:, ::-1]
+        after = np.minimum.accumulate(after, axis=1)[:, ::-1]
         early, late = rows - before, after - rows
         sums = np.pad(np.cumsum(white, axis=1), ((0, 0), (1, 0), (0, 0)))
         start, stop = (
             np.take_along_axis(sums, x[..., None], 1) for x in (before, after)
         )
-        gaps = (
-            sums
-            - start
-            - (stop - start) * (early / np.maximum(early + late, 1))[..., None]
-        )
-        weights = (early + late) / np.maximum(early * late, 1)
-        gains = (
-            np.sum(gaps**2, axis=2)
-            * weights
-            * (np.minimum(early, late) >= splits[0] / 2)
-        )
+        lengths = np.maximum(early + late, 1)
+        gaps = sums - start - (stop - start) * (early / lengths)[..., None]
+        gains = np.sum(gaps**2, axis=2) * lengths / np.maximum(early * late, 1)
+        gains *= np.minimum(early, late) >= splits[0] / 2
         at = gains.argmax(axis=1)
         is_edge[every, at] = True
         first, last = early[every, at, None], late[every, at, None]
@@ -167,8 +168,9 @@ def _ratio_between_breaks(scores: Array, profiles: Array, splits: Array) -> Arra
         evidence = nobs * width * np.log(total / left) / np.maximum(own, 1.0)
         evidence -= count * (width + _DATE_PENALTY) * math.log(nobs)
         ratios = np.where(evidence > best, own * left / total, ratios)
+        is_kept[evidence > best] = is_edge[evidence > best]
         best = np.maximum(best, evidence)
-    return ratios
+    return ratios, is_kept
 
 
 def _rank(matrices: Array, least: float) -> int:
@@ -231,7 +233,7 @@ class RegressionBreak(NoBreak):
             self.cost += 2 * nobs * tested * width
         else:
             self._shared = design
-        self._fit(self._errors)
+        self._fit(self._errors, design[1][0])
 
     def _fit_errors(self, errors: Array, adjusted: Array) -> None:
         """With own lags, regress the errors on the regressors and on their own past.
@@ -268,10 +270,10 @@ class RegressionBreak(NoBreak):
         changes = propagate(self._matrices, np.tile(shocks - self.innovations, 2))
         return self._errors + changes[..., shocks.shape[2] :]
 
-    def _variance_ratio(self, scores: Array, profiles: Array) -> Array:
+    def _variance_ratio(self, scores: Array, profiles: Array) -> tuple[Array, Array]:
         # What own lags leave of any autocorrelation is far from an AR(1).
         if not self._shared:
-            return np.ones(len(scores))
+            return np.ones(len(scores)), np.zeros(scores.shape[:2], bool)
         return super()._variance_ratio(scores, profiles)
 
     def _design(self, exog: Array) -> tuple[Array, Array, Array]:
@@ -355,7 +357,10 @@ class ScoreBreak(NoBreak):
         own = self._shares @ self._steps
         self.df = _rank(own - own @ own, 1e-9) or self.df
         self._design = None if form is None else form.design
-        self._fit(scores if form is None else form.residual[:, None])
+        if form is None:
+            self._fit(scores, np.ones((nobs, 1)))
+        else:
+            self._fit(form.residual[:, None], form.design @ self._steps)
 
     def _search(self, errors: Array) -> tuple[Array, Array, Array]:
         scores = errors if self._design is None else errors * self._design

@@ -125,6 +125,6 @@ def test_coint_refuses_what_is_not_a_relation():
     with pytest.raises(ValueError, match="same labels"):
         tsb.coint(pd.Series(y), pd.Series(x, range(1, 61)))
     with pytest.raises(ValueError, match="collinear"):
-        tsb.coint(y, sm.add_constant(x))
+        tsb.coint(y, np.c_[x, 2 * x])
     with pytest.raises(ValueError, match="one series"):
         tsb.coint(np.c_[y, x], x)

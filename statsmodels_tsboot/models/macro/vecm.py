@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from statsmodels.tsa.coint_tables import c_sjt
+from statsmodels.tsa.coint_tables import c_sja, c_sjt
 
 from ...common.arrays import Array
 from ...common.batch import Batch
-from ...common.errors import Cautions, UnsupportedError, caution
+from ...common.errors import Cautions, UnsupportedError, caution, listed
 from ...common.labels import Labels
 from ...estimators.base import Refit
 from ...estimators.dynamics import Forecaster
@@ -31,6 +31,10 @@ from .base import (
     products,
     regression_weights,
 )
+
+# A relation that is barely significant mixes with the strongest spurious one, and the
+# replicates cannot show that. It takes this multiple of the 5% critical value to stop.
+_CLEAR_RELATION = 1.5
 
 
 class VECMAdapter(InfluenceModel, LinearDynamicModel):
@@ -224,15 +228,28 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
         if rank == 0 or trends > 12:  # where statsmodels' tables end
             return ()
         # The tables have no terms inside the relations; each adds at least 4.5.
-        critical = c_sjt(trends, self._trend_order)[0] + 4.5 * system.inside.shape[1]
-        if system.gains(system.columns())[0, rank - 1 :].sum() > critical:
+        shift, gains = 4.5 * system.inside.shape[1], system.gains(system.columns())[0]
+        if gains[rank - 1 :].sum() <= c_sjt(trends, self._trend_order)[0] + shift:
+            return caution(
+                "unit root",
+                f"The data do not clearly support {rank} cointegrating relation(s): "
+                f"the trace statistic of rank {rank - 1} is below its usual 10% "
+                "critical value. If there are fewer, the intervals are unreliable. "
+                "Choose coint_rank with rank_test(), which is valid either way.",
+            )
+        # Reinsel and Ahn's (1992) correction for the coefficients of each equation.
+        weakest = gains[rank - 1] * (1 - system.levels.stop / self.nobs)
+        bar = _CLEAR_RELATION * (c_sja(trends, self._trend_order)[1] + shift)
+        names = self.origin.labels.names[self.regression.coefs.size + rank**2 :]
+        if weakest > bar or not names:
             return ()
         return caution(
-            "unit root",
-            f"The data do not clearly support {rank} cointegrating relation(s): the "
-            f"trace statistic of rank {rank - 1} is below its usual 10% critical "
-            "value. If there are fewer, the intervals are unreliable. Choose "
-            "coint_rank with rank_test(), which is valid either way.",
+            "weak relation",
+            f"The weakest cointegrating relation is not much stronger than a chance "
+            f"one: its eigenvalue statistic is {weakest:.1f}, and {bar:.1f} would set "
+            f"it apart. The intervals for {listed(names)} can be too short. The bands "
+            "of irf() and rank_test() are still good. Fewer series or lags may help.",
+            names,
         )
 
     def forecaster(self, fit: Any, steps: int, exog: Any, fixed: Any) -> Forecaster:

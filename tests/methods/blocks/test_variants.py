@@ -236,3 +236,16 @@ def test_a_purpose_sets_the_length_and_shows_in_the_summary(name):
 def test_wrong_options_say_what_to_write(name, options, message):
     with pytest.raises(ValueError, match=message):
         ols_fit().bootstrap(name, **options)
+
+
+def test_subsampling_scales_its_windows_by_the_stated_rate():
+    fit, options = ols_fit(200), {"block_length": 20, "reps": 99, "rng": 0}
+    usual, faster = (
+        fit.bootstrap("subsampling", rate=rate, interval="basic", **options).replicates
+        for rate in (0.5, 1.0)
+    )
+    np.testing.assert_allclose(faster - fit.params, (usual - fit.params) * 0.1**0.5)
+    with pytest.raises(ValueError, match="rate"):
+        tsb.Subsampling(rate=0)
+    with pytest.raises(tsb.UnsupportedError, match="Extrapolation"):
+        tsb.Subsampling(rate=1, extrapolate=True)

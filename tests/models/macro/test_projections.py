@@ -189,3 +189,13 @@ def test_variances_alone_are_the_diagonal_under_any_meat(meat):
     refitter, shocks = model.refitter_on_errors(None), model._var.residuals[None, ::-1]
     expected = np.diag(meat(model.estimate(shocks, True)[1][0].T))
     np.testing.assert_allclose(refitter.marginal(shocks, meat).cov[0], expected)
+
+
+def test_current_controls_give_the_recursive_orderings_errors():
+    ordered = LocalProjections(SERIES, [0, 1, 2], 2, 4).fit()
+    controlled = LocalProjections(SERIES, 2, 2, 4, exog=SERIES[["gdp", "infl"]]).fit()
+    np.testing.assert_allclose(controlled.irfs[..., 0], ordered.irfs[..., 2], atol=1e-6)
+    ours, theirs = (
+        fit.bootstrap(**RUN).irf().stderr[1:] for fit in (controlled, ordered)
+    )
+    assert 0.75 < np.median(ours[..., 0] / theirs[..., 2]) < 1.33

@@ -128,3 +128,14 @@ def test_refusals():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
+def test_of_several_solutions_the_nearest_is_kept_in_any_units():
+    fit = SVAR(SERIES, "B", B=CYCLE).fit(maxlags=2)
+    impact = fit.bootstrap(**RUN).irf(0).irfs[0]
+    small = SVAR(SERIES / 100, "B", B=CYCLE).fit(maxlags=2)
+    small.B = fit.B / 100  # statsmodels' own search may end elsewhere
+    np.testing.assert_allclose(
+        small.bootstrap(**RUN).irf(0).irfs[0], impact / 100, 1e-4
+    )

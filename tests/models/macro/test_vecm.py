@@ -1,7 +1,10 @@
 """Vector error-correction models, and the test of their rank."""
 
+import warnings
+
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from scipy import stats
 from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen
 
@@ -13,7 +16,7 @@ from statsmodels_tsboot.numerics.nested_regressions import triangular_factor
 from tests.support import ar1, macro
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:The innovations' volatility", "ignore:The data do not clearly support"
+    "ignore:The innovations' volatility", "ignore:.*cointegrating relation"
 )
 LEVELS = macro()[["gdp", "cons"]].cumsum().assign(unemp=macro()["unemp"])
 RUN = {"reps": 99, "rng": 0}
@@ -168,3 +171,46 @@ def test_refusals(fit):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def one_relation(rng, nobs, root, width):
+    levels = rng.standard_normal((nobs, width)).cumsum(axis=0)
+    levels[:, 0] = levels[:, 1] + ar1(rng, root, nobs)
+    return levels
+
+
+def test_impact_bands_are_centred_on_the_unbiased_size():
+    rng, middles = np.random.default_rng(0), []
+    for _ in range(6):
+        fit = VECM(
+            one_relation(rng, 100, 0.2, 4), k_ar_diff=4, deterministic="co"
+        ).fit()
+        bands = fit.bootstrap(**RUN).irf(0, orth=True).conf_int(0.5)[0, 0, 0]
+        unbiased = fit.sigma_u[0, 0] * fit.nobs / (fit.nobs - 18)
+        middles.append(bands.mean() / np.sqrt(unbiased))
+    assert np.mean(middles) == pytest.approx(1, abs=0.03)  # uncorrected, it is 0.8
+
+
+def test_a_weak_relation_is_announced_and_a_clear_one_is_not():
+    rng = np.random.default_rng(0)
+
+    def warned(root):
+        fit = VECM(one_relation(rng, 200, root, 4), deterministic="ci").fit()
+        return any("cointegrating" in own.text for own in adapt(fit).diagnose())
+
+    assert all(warned(0.85) for _ in range(5))
+    assert sum(warned(0.0) for _ in range(10)) <= 1
+
+
+def test_bands_widen_for_clustered_volatility_as_a_mean_of_squares_does():
+    rng = np.random.default_rng(0)
+    sizes = np.exp(0.15 * ar1(rng, 0.97, 400))[:, None]
+    levels = (sizes * rng.standard_normal((400, 2))).cumsum(axis=0)
+    levels[:, 0] = levels[:, 1] + sizes[:, 0] * rng.standard_normal(400)
+    fit = VECM(levels, deterministic="ci").fit()
+    low, high = fit.bootstrap(reps=499, rng=0).irf(0, orth=True).conf_int()[0, 0, 0]
+    squares = sm.OLS(fit.resid[:, 0] ** 2, np.ones(fit.nobs)).fit()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", tsb.BootstrapWarning)
+        error = squares.bootstrap(reps=499, rng=0).bse[0] / squares.params[0]
+    assert np.log(high / low) > 0.8 * 1.96 * error

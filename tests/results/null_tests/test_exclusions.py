@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.api import OLS
 from statsmodels.tsa.api import ARDL, UECM, VAR
 
 from statsmodels_tsboot.models import adapt
@@ -152,3 +153,12 @@ def test_refusals(fit):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_a_regressor_without_lags_enters_the_bounds_test_at_its_own_date():
+    cons, gdp, dpi = LEVELS.T.to_numpy()
+    fit = ARDL(LEVELS["cons"], 2, LEVELS[["gdp", "dpi"]], {"gdp": 1, "dpi": 0}).fit()
+    columns = [cons[1:-1], gdp[1:-1], dpi[2:], np.diff(cons)[:-1], np.diff(gdp)[1:]]
+    by_hand = OLS(np.diff(cons)[1:], np.column_stack([*columns, dpi[2:] ** 0])).fit()
+    expected = by_hand.f_test(np.eye(6)[:3]).fvalue
+    assert run(fit).bounds_test(3).statistic == pytest.approx(expected)
