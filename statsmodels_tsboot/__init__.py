@@ -42,7 +42,9 @@ from .results import (
 )
 from .results.bootstrap_results import BootstrapResults
 from .results.dynamic.forecasts import ForecastResults
+from .results.dynamic.history import HistoricalDecomposition
 from .results.dynamic.impulse_responses import ImpulseResponses, VarianceDecomposition
+from .results.dynamic.path_functions import PathFunctionResults
 from .results.dynamic.projections import ProjectionResults
 from .results.fmb.region import ConfidenceRegion
 from .results.hypotheses import JTestResults, TTestResults, WaldTestResults
@@ -108,6 +110,7 @@ __all__ = [
     "FMBResults",
     "ForecastResults",
     "GELResults",
+    "HistoricalDecomposition",
     "ImpulseResponses",
     "JTestResults",
     "MarginalEffects",
@@ -115,6 +118,7 @@ __all__ = [
     "Matched",
     "Method",
     "NullTestResults",
+    "PathFunctionResults",
     "Periodogram",
     "PredictionResults",
     "ProjectionResults",

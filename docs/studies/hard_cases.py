@@ -109,7 +109,11 @@ def percent(samples, *keys):
 
 if __name__ == "__main__":
     study, page = Study("hard_cases", 500, __doc__), "evidence/macro.md"
-    table = percent(study.simulate(breaks, BREAKS), "shifts", "root").fillna("")
+    table = (
+        percent(study.simulate(breaks, BREAKS), "shifts", "root")
+        .astype(object)
+        .fillna("")
+    )
     study.publish(page, "break-dates", markdown(table.rename_axis(["Shifts", "Root"])))
     table = percent(study.simulate(unit_root, UNIT_ROOTS), "test", "root")["rejected"]
     table = pd.DataFrame(

@@ -9,6 +9,7 @@ import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, partial
+from inspect import isroutine
 from types import (
     CellType,
     CodeType,
@@ -125,6 +126,7 @@ def _is_plain_object(thing: Any) -> bool:
         (origin == "user" or is_fit or kind is SimpleNamespace)
         and kind.__new__ in (object.__new__, SimpleNamespace.__new__)
         and hasattr(thing, "__dict__")
+        and not isroutine(thing)  # as a Cython function is
         and not hasattr(kind, "__del__")
         and not any(vars(base).get("__slots__") for base in kind.__mro__)
     )

@@ -68,8 +68,13 @@ class DynamicModel(Estimator):
         return self.largest_roots(params)
 
     @abstractmethod
-    def responses(self, params: Array, periods: int) -> Array:
-        """Return responses to unit shocks: replicates, 0 to periods, series, shocks."""
+    def responses(
+        self, params: Array, periods: int, impacts: Array | None = None
+    ) -> Array:
+        """Return replicates by 0 to ``periods`` by series by shocks.
+
+        The shocks are a unit of each innovation, or the columns of ``impacts``.
+        """
 
     @abstractmethod
     def forecaster(self, fit: Any, steps: int, exog: Any, fixed: Any) -> Forecaster:

@@ -20,7 +20,7 @@ def check_fit(fit: Any) -> None:
             held_fit(fit),
         )
         if held is not None:
-            advice = f" It holds such results: pass its {held} instead."
+            advice = f" It holds such results: pass its {held} instead.{advice}"
         elif hasattr(fit, "fit"):
             advice = f" Call its fit() method first.{advice}"
         raise UnsupportedError(

@@ -13,6 +13,7 @@ _RANGES = {
         r"frequency\.cycle": (0.0, math.pi),
     },
     "ExponentialSmoothing": {r"smoothing_.*|damping_trend": _SHARE},
+    "ETSModel": {r"smoothing_.*|damping_trend": _SHARE},
     "MarkovSwitching": {r"sigma2(\[\d+\])?": _POSITIVE, r"p\[\d+->\d+\]": _SHARE},
     "NegativeBinomial": {"alpha": _POSITIVE},
     "NegativeBinomialP": {"alpha": _POSITIVE},

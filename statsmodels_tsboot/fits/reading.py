@@ -66,6 +66,7 @@ def read_labels(fit: Any) -> Labels:
         keys = list(fit.params.index)
     else:
         keys = _parameter_names(getattr(fit.model, "data", None))
+        keys = keys or list(getattr(fit, "param_names", ()))  # as ETSModel has them
     keys = keys[:size] + [f"par{j}" for j in range(size - len(keys))]
     return Labels(tuple(map(str, keys)), has_pandas_data(fit), tuple(keys))
 

@@ -43,6 +43,10 @@ _REMEDIES = {
         "method_kwargs={'method': 'nm', 'maxiter': 5000})."
     ),
     "MLEModel": REFIT,
+    "ETSModel": (
+        "Its optimizer needs data of about unit size: divide the series by its "
+        "standard deviation, and fit again."
+    ),
 }
 # How far to look into a wrapper; a pmdarima pipeline has its fit five steps down.
 _DEEPEST, _WIDEST = 5, 500

@@ -29,6 +29,7 @@ from ..rows.joint.aligning import stack
 from ..rows.panel.building import Draws
 from ..rows.time.arranging import DatedFit, dated, read_dated
 from . import dynamic, linearmodels, moments
+from .arch import ArchAdapter, is_arch
 from .custom import from_registered
 from .macro.projections import ProjectionsAdapter
 from .macro.svar import SVARAdapter
@@ -70,12 +71,13 @@ _LIKELIHOOD_METHODS = (
     "cdf", "pdf", "prob",
 )  # fmt: skip
 _GROUPS = "its rows fall into groups, and are not one series."
-_SMOOTHING = "it has no likelihood by row. Fit statespace.ExponentialSmoothing."
+_SMOOTHING = (
+    "it has no likelihood by row. Fit ETSModel or statespace.ExponentialSmoothing."
+)
 # By name, since importing these would slow the import of the package.
 _UNSUPPORTED = {
     "GEE": f"{_GROUPS} Fit a GLM, and pass time=.",
     "MixedLM": f"{_GROUPS} Fit OLS with unit effects, and pass time=.",
-    "ETSModel": _SMOOTHING,
     "HoltWintersResults": _SMOOTHING,
     "DynamicFactorMQ": (
         "it leaves the factors' scale free, so its loadings are not identified. Fit "
@@ -144,6 +146,9 @@ def read_fit(fit: Any, time: Any = None, unit: Any = None) -> DatedFit:
         custom = from_registered(fit)
         if custom is not None:
             return dated(custom, custom.labelled_rows, time, unit)
+        if is_arch(fit):
+            volatility = ArchAdapter(fit)
+            return dated(volatility, volatility.labelled_rows, time, unit)
         kind = linearmodels.kind_of(fit)
         if kind == "FamaMacBeth":
             return linearmodels.read_means(fit, time, unit)

@@ -95,6 +95,26 @@ def propagate(matrices: Array, shocks: Array) -> Array:
     return values[:, order:]
 
 
+def impulse_responses(matrices: Array, impacts: Array, periods: int) -> Array:
+    """Return ``Psi_h B``, as replicates by 0 to ``periods`` by series by shocks.
+
+    ``matrices`` has an autoregression a replicate, and ``impacts`` a B, or one for all.
+    """
+    (size, order, width, _), shocks = matrices.shape, impacts.shape[2]
+    values = np.zeros((size, periods + 1, width, shocks))
+    values[:, 0], rows = impacts, values.reshape(size, -1, shocks)
+    group = _CACHED_ENTRIES // values[0].size + 1
+    for first in range(0, size if order else 0, group):
+        part, own = rows[first : first + group], matrices[first : first + group, ::-1]
+        lags = own.reshape(len(own), -1, width).swapaxes(1, 2).copy()
+        for at in range(width, rows.shape[1], width):
+            used = min(at, order * width)
+            np.matmul(
+                lags[..., -used:], part[:, at - used : at], part[:, at : at + width]
+            )
+    return values
+
+
 def _recurse_in_chunks(coefs: Array, states: Array, shocks: Array) -> Array:
     """Advance many rows with each product, through the responses to unit impulses."""
     (size, width), count = coefs.shape, len(shocks)

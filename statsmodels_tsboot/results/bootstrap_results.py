@@ -20,6 +20,7 @@ from ..inference.simultaneous import simultaneous_bounds
 from ..inference.wald import wald
 from . import monte_carlo
 from .dynamic.forecasts import ForecastResults, forecast
+from .dynamic.history import HistoricalDecomposition, historical_decomposition
 from .dynamic.impulse_responses import (
     ImpulseResponses,
     VarianceDecomposition,
@@ -27,6 +28,7 @@ from .dynamic.impulse_responses import (
     variance_decomposition,
 )
 from .dynamic.long_run import long_run_effects
+from .dynamic.shocks import Identification
 from .estimates import Estimates, with_cautions
 from .files import storage
 from .fmb.weak_instruments import robust_set_notes
@@ -559,6 +561,9 @@ class BootstrapResults(Estimates):
         cumulative: bool = False,
         bias_correct: bool = True,
         regressor: str | int | None = None,
+        identify: str | None = None,
+        instrument: Any = None,
+        shock: str | int | None = None,
     ) -> ImpulseResponses:
         """Return impulse responses, with pointwise and simultaneous bands.
 
@@ -581,6 +586,17 @@ class BootstrapResults(Estimates):
         regressor : str or int, optional
             In an ARDL, UECM or AutoReg model, the regressor that is one unit higher
             for one period, in place of a shock. With ``cumulative`` it stays higher.
+        identify : {"long-run", "cholesky"}, optional
+            For a VAR, ``"long-run"`` gives the shocks of Blanchard and Quah (1989):
+            their summed effects are lower triangular, with a positive diagonal.
+            ``"cholesky"`` is ``orth=True``.
+        instrument : array_like or Series, optional
+            For a VAR, a series that is correlated with one shock and with no other. It
+            has a value for each row of the data, or their labels; NaN is allowed. It is
+            resampled in blocks with the residuals, whatever the run's method. The bands
+            hold however weak it is, and may then be unbounded.
+        shock : str or int, optional
+            The series that the instrument's shock raises by one on impact.
 
         Returns
         -------
@@ -588,7 +604,7 @@ class BootstrapResults(Estimates):
 
         See Also
         --------
-        fevd, get_forecast
+        fevd, historical_decomposition, get_forecast
 
         References
         ----------
@@ -604,12 +620,19 @@ class BootstrapResults(Estimates):
         >>> boot = sm.tsa.AutoReg(growth.to_numpy(), 2).fit().bootstrap(rng=0)
         >>> bands = boot.irf(8).summary_frame(simultaneous=True)
         """
+        how = Identification(identify, instrument, shock)
         return impulse_responses(
-            self._parts, periods, orth, cumulative, bias_correct, regressor
+            self._parts, periods, orth, cumulative, bias_correct, regressor, how
         )
 
     def fevd(
-        self, periods: int = 10, *, bias_correct: bool = True
+        self,
+        periods: int = 10,
+        *,
+        bias_correct: bool = True,
+        identify: str | None = None,
+        instrument: Any = None,
+        shock: str | int | None = None,
     ) -> VarianceDecomposition:
         """Return each orthogonal shock's share of the forecast error variances.
 
@@ -617,14 +640,41 @@ class BootstrapResults(Estimates):
         ----------
         periods : int
             The longest forecast; the shortest is one step.
-        bias_correct : bool
-            As in ``irf``, whose orthogonal responses the shares come from.
+        bias_correct, identify, instrument, shock
+            As in ``irf``, whose responses the shares come from. By default the shocks
+            are ordered by Cholesky, or are an SVAR's own.
 
         Returns
         -------
         VarianceDecomposition
         """
-        return variance_decomposition(self._parts, periods, bias_correct)
+        how = Identification(identify, instrument, shock)
+        return variance_decomposition(self._parts, periods, bias_correct, how)
+
+    def historical_decomposition(
+        self,
+        *,
+        bias_correct: bool = True,
+        identify: str | None = None,
+        instrument: Any = None,
+        shock: str | int | None = None,
+    ) -> HistoricalDecomposition:
+        """Split the data of a VAR, SVAR or VECM into each shock's part and a baseline.
+
+        Each replicate's parameters explain the observed data again, so the bands show
+        how well the parts of this history are known.
+
+        Parameters
+        ----------
+        bias_correct, identify, instrument, shock
+            As in ``fevd``. Beside an instrument's shock, the others form one part.
+
+        Returns
+        -------
+        HistoricalDecomposition
+        """
+        how = Identification(identify, instrument, shock)
+        return historical_decomposition(self._parts, how, bias_correct)
 
     def long_run_effects(self) -> "BootstrapResults":
         """Return the long-run coefficients of an ARDL, UECM or AutoReg model.

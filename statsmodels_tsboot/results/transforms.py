@@ -37,22 +37,13 @@ class UserFunction:
         self._func, self._inputs = func, inputs
         self._pin: Pin | None = None
         value = func(inputs.vector(estimate))
-        flat = _flatten(value)
+        flat = flatten(value)
         if not flat.size or not np.isfinite(flat).all():
             raise ValueError(
                 f"func must return finite numbers at the estimate; got {value!r}."
             )
         self._width = flat.size
-        given = [names] if isinstance(names, str) else names
-        keys = _keys(value, flat.size) if given is None else list(given)
-        if len(keys) != flat.size:
-            raise ValueError(
-                f"func returns {flat.size} value(s), but names has {len(keys)}."
-            )
-        is_named = given is not None or isinstance(value, Mapping | pd.Series)
-        self.labels = Labels(
-            tuple(map(_name, keys)), inputs.pandas or is_named, tuple(keys)
-        )
+        self.labels = labels_of(value, names, inputs.pandas)
 
     def check_errors_known(self, estimate: Array, varies: Array) -> None:
         """Warn if a value that varies also depends on an estimate without an error."""
@@ -91,11 +82,22 @@ class UserFunction:
                     value = self._func(self._inputs.vector(point))
                 except (ValueError, ArithmeticError):
                     continue  # outside the function's domain; counted as failed
-                values[row] = _flatten(value)
+                values[row] = flatten(value)
         return values
 
 
-def _flatten(value: Any) -> Array:
+def labels_of(value: Any, names: Sequence[str] | str | None, is_pandas: bool) -> Labels:
+    """Name what a function has returned: as the user says, or as it is labelled."""
+    given, size = [names] if isinstance(names, str) else names, flatten(value).size
+    keys = _keys(value, size) if given is None else list(given)
+    if len(keys) != size:
+        raise ValueError(f"func returns {size} value(s), but names has {len(keys)}.")
+    is_named = given is not None or isinstance(value, Mapping | pd.Series)
+    return Labels(tuple(map(_name, keys)), is_pandas or is_named, tuple(keys))
+
+
+def flatten(value: Any) -> Array:
+    """Return a number, an array or a mapping's values as a flat array."""
     if isinstance(value, Mapping):
         value = list(value.values())
     return np.asarray(value, dtype=float).ravel()

@@ -29,9 +29,12 @@ class ScoreModel(Equations):
     ----------
     declared : ndarray or None
         Regressors that the model declares, whatever use it makes of them.
+    spacing : float
+        The share of a standard error that derivatives are taken over.
     """
 
     declared: Array | None = None
+    spacing = DIFFERENCE
 
     def __init__(
         self, origin: FitInfo, params: Array, fixed: Array | None = None
@@ -157,10 +160,10 @@ class ScoreModel(Equations):
 
     def _differentiate(self, directions: Array) -> Array:
         columns = []
-        for step in DIFFERENCE * directions.T:
+        for step in self.spacing * directions.T:
             points = np.array([self.params - step, self.params + step])
             before, after = self.directional_scores(points, directions)
-            columns.append((before - after) / (2 * DIFFERENCE))
+            columns.append((before - after) / (2 * self.spacing))
         return np.stack(columns, axis=-1)
 
     def residual_forms(self) -> tuple[ResidualForm, ...]:

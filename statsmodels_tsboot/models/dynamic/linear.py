@@ -16,7 +16,7 @@ from ...estimators.series_refits import INNOVATION_COV, SeriesRefitter
 from ...estimators.weighting import Draw, Weighting
 from ...numerics.autoregression import largest_roots, root_bounds
 from ...numerics.linalg import gram
-from ...numerics.recursion import propagate
+from ...numerics.recursion import impulse_responses, propagate
 from ..regression.series_refits import Regression, RegressionData, RegressionErrors
 
 
@@ -31,8 +31,15 @@ class LinearDynamicModel(DynamicModel, Equations):
 
     def matrices(self, params: Array) -> Array:
         """Return each replicate's autoregressive matrices."""
-        coefs = params.reshape(-1, *self.regression.coefs.shape)
-        return self.regression.lags.autoregression(coefs)
+        return self.regression.lags.autoregression(self._coefs(params))
+
+    def _coefs(self, params: Array) -> Array:
+        own = self.regression.coefs
+        return params[:, : own.size].reshape(-1, *own.shape)
+
+    def innovations_at(self, params: Array) -> Array:
+        """Return the sample's residuals under each replicate: by rows by series."""
+        return self.regression.endog - self.regression.exog @ self._coefs(params)
 
     def largest_roots(self, params: Array) -> Array:
         return largest_roots(self.matrices(params))
@@ -49,11 +56,11 @@ class LinearDynamicModel(DynamicModel, Equations):
             or check_errors(own.errors, np.delete(own.exog, own.lags.columns, 1), names)
         )
 
-    def responses(self, params: Array, periods: int) -> Array:
-        matrices, width = self.matrices(params), len(self.series_names)
-        impulses = np.zeros((width, len(params), periods + 1, width))
-        impulses[:, :, 0] = np.eye(width)[:, None]
-        return np.stack([propagate(matrices, one) for one in impulses], axis=-1)
+    def responses(
+        self, params: Array, periods: int, impacts: Array | None = None
+    ) -> Array:
+        impacts = np.eye(len(self.series_names))[None] if impacts is None else impacts
+        return impulse_responses(self.matrices(params), impacts, periods)
 
     def series_refits(self) -> SeriesRefits:
         if self.regression.lags.differenced:  # then the data are not stationary

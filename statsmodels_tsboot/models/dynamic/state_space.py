@@ -3,7 +3,7 @@
 import copy
 import re
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,12 +22,14 @@ from ...fits.remedies import was_applied
 from ..mle.boundary import find_edges
 from ..mle.generic import GenericLikelihood, each_row
 from .filtered_scores import FilteredTerms
+from .state_paths import lengthened, state_paths
 
 # A compiled filter shares memory with the model's matrices, and a copy of it does not.
 _COMPILED = (
     "_representations", "_statespaces", "_kalman_filters", "_kalman_smoothers",
     "_simulators", "_initializations",
 )  # fmt: skip
+_MOST_RETREATS = 20
 # How statsmodels names variances, covariances and their factors.
 _VARIANCE = re.compile(r"sigma|(^|[._])(var|cov|std|chol)(iance)?([._\[]|$)")
 
@@ -67,9 +69,11 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         self._held, self.params = fixed_by_user(fit), params
         self._release()
         self.origin = describe(fit, len(self._working_copy()._run(params)))
-        at_edge = find_edges(self._working_copy()._terms, params, ~self._held)
-        fixed = self._hold_edges(at_edge, self._held)
+        fixed = self._hold_edges(self._edges(params), self._held)
         ScoreModel.__init__(self, self.origin, params, fixed)
+
+    def _edges(self, params: Array) -> Array:
+        return find_edges(self._working_copy()._terms, params, ~self._held)
 
     def _check_root(self) -> None:
         if self._is_doubted:
@@ -81,7 +85,7 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         self._template._has_fixed_params = False
         self._template.ssm.set_conserve_memory(0)
 
-    def _working_copy(self) -> "StateSpace":
+    def _working_copy(self) -> Self:
         working = copy.copy(self)
         working._model = copy.deepcopy(self._template)
         return working
@@ -142,12 +146,43 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         outside = [np.isfinite(point).all() and not is_valid(point) for point in params]
         return {"outside the parameter space": np.array(outside)}
 
+    def standardized_errors(self) -> Array:
+        """Return the white innovations of the rows that have all the series."""
+        model = self._working_copy()._model
+        filtered = model.filter(self.params, return_ssm=True)
+        errors = filtered.standardized_forecasts_error.T.real
+        is_seen = finite_rows(np.asarray(model.endog)) & finite_rows(errors)
+        return np.asarray(errors[self._burn :][is_seen[self._burn :]])
+
+    def paths(self, points: Array, shocks: Array, exog: Any) -> Array:
+        """Go on from the observed sample under each point, with standardized shocks.
+
+        Those, and the paths, are points by copies by steps by series.
+        """
+        model = self._working_copy()._model
+        longer = lengthened(model, self.params, shocks.shape[2], exog)
+        return state_paths(longer, model.nobs, self._inside(points), shocks)
+
+    def _inside(self, points: Array) -> Array:
+        """Move points into their ranges, and on towards the estimate until valid."""
+        ranges, is_valid = self.origin.ranges, self._working_copy()._is_valid
+        limits = [
+            ranges.get(name, (-np.inf, np.inf)) for name in self.origin.labels.names
+        ]
+        moves = 0.999 * (np.clip(points, *np.transpose(limits)) - self.params)
+        for move in moves:
+            for _ in range(_MOST_RETREATS):
+                if is_valid(self.params + move):
+                    break
+                move *= 0.8
+            else:
+                move[:] = 0.0
+        return np.asarray(self.params + moves)
+
     def diagnose(self) -> Cautions:
         working, names = self._working_copy(), self.origin.labels.names
-        filtered = working._model.filter(self.params, return_ssm=True)
-        errors = filtered.standardized_forecasts_error.T[self._burn :].real
+        errors = self.standardized_errors()
         is_seen = finite_rows(np.asarray(working._model.endog))[self._burn :]
-        errors = errors[is_seen & finite_rows(errors)]
         warnings = working._check_roots()
         if len(errors) < MIN_ROWS:
             return warnings

@@ -129,9 +129,6 @@ class SVARAdapter(InfluenceModel, LinearDynamicModel):
         forms = own.residual_forms()
         return tuple(replace(f, loadings=f.loadings @ steps.T) for f in forms)
 
-    def matrices(self, params: Array) -> Array:
-        return super().matrices(params[:, : self.regression.coefs.size])
-
     def impacts(self, params: Array, covs: Array) -> Array:
         return self._structure.impacts(params[:, self.regression.coefs.size :])
 

@@ -195,6 +195,12 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
     def matrices(self, params: Array) -> Array:
         return self.system.autoregression(*self._split(params))
 
+    def innovations_at(self, params: Array) -> Array:
+        (alpha, beta, gamma), columns = self._split(params), self.system.columns()[0]
+        coefs = np.concatenate([gamma, alpha @ beta.swapaxes(1, 2)], axis=2)
+        stop = self.system.levels.stop
+        return (columns[stop:] - coefs @ columns[:stop]).swapaxes(1, 2)
+
     def largest_roots(self, params: Array) -> Array:
         roots = inverse_lag_roots(self.matrices(params))
         order = np.abs(roots - 1).argsort(axis=1)

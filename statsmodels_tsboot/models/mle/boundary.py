@@ -6,13 +6,13 @@ import numpy as np
 
 from ...common.arrays import Array
 
-# An estimate within this share of a standard error of an edge is on it.
-_EDGE = 0.03
 _MOST_STEPS = 20
 
 
-def find_edges(terms: Callable[[Array], Array], params: Array, free: Array) -> Array:
-    """Mark the free estimates that cannot move both ways.
+def find_edges(
+    terms: Callable[[Array], Array], params: Array, free: Array, edge: float = 0.03
+) -> Array:
+    """Mark the free estimates that cannot move ``edge`` standard errors both ways.
 
     ``terms`` gives each row's log-likelihood. Beyond an edge that is not finite, or
     jumps to a penalty, or stays flat, as when an estimate has run off to infinity.
@@ -25,8 +25,8 @@ def find_edges(terms: Callable[[Array], Array], params: Array, free: Array) -> A
             # Each change is about the length of the move, in standard errors.
             changes = [np.linalg.norm(terms(params + m) - base) for m in (move, -move)]
             smaller, larger = np.sort(np.where(np.isnan(changes), np.inf, changes))
-            if larger >= _EDGE:
+            if larger >= edge:
                 at_edge[j] = not larger < 30 * smaller
                 break
-            move *= min(1.1 * _EDGE / larger, 100) if larger else 100
+            move *= min(1.1 * edge / larger, 100) if larger else 100
     return at_edge

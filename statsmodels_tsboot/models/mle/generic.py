@@ -167,9 +167,9 @@ class GenericLikelihood(GenericScores):
         rises = [
             each_row(self._terms, params + step, self.nobs)
             - each_row(self._terms, params - step, self.nobs)
-            for step in DIFFERENCE * directions.T
+            for step in self.spacing * directions.T
         ]
-        return np.stack(rises, axis=-1) / (2 * DIFFERENCE)
+        return np.stack(rises, axis=-1) / (2 * self.spacing)
 
 
 def from_likelihood(fit: Any) -> ScoreModel:
@@ -181,7 +181,8 @@ def from_likelihood(fit: Any) -> ScoreModel:
         return GenericLikelihood(fit)
     raise UnsupportedError(
         f"{type(fit.model).__name__} is not supported: it has neither score_obs nor "
-        "loglikeobs. The manual's page on models lists those that are."
+        "loglikeobs. The manual's page on models lists those that are. For any other, "
+        "see register_adapter."
     )
 
 

@@ -73,15 +73,17 @@ class _RegressionRefitter(SandwichRefitter):
         """Return the regressors and the errors at the estimate, on each path."""
 
     def estimate(self, paths: Array, meat: Meat | None) -> Batch:
-        return self._refit(paths, meat and partial(self._sandwich, meat=meat))
+        return self.regress(paths, meat and partial(self._sandwich, meat=meat))[0]
 
     def marginal(self, paths: Array, meat: Meat) -> Batch:
         if meat is not gram:
             return super().marginal(paths, meat)
-        return self._refit(paths, self._white_variances)
+        return self.regress(paths, self._white_variances)[0]
 
-    def _refit(self, paths: Array, spread: Callable[..., Array] | None) -> Batch:
-        """Regress the errors at the estimate; replicates may share one ``exog``."""
+    def regress(
+        self, paths: Array, spread: Callable[..., Array] | None
+    ) -> tuple[Batch, Array]:
+        """Return the refits and their residuals; replicates may share one ``exog``."""
         own, (exog, errors) = self._regression, self._rebuild(paths)
         design, errors = own.scaled(own.basis.T @ exog), own.scaled(errors)
         with np.errstate(all="ignore"):
@@ -93,7 +95,7 @@ class _RegressionRefitter(SandwichRefitter):
             errors = errors - steps.transpose(0, 2, 1) @ design
             cov = None if spread is None else spread(bread, design, errors)
             extras = {INNOVATION_COV: gram(errors.transpose(0, 2, 1)) / own.df_resid}
-        return Batch(params, cov, {"singular": np.isnan(params[:, 0])}, extras)
+        return Batch(params, cov, {"singular": np.isnan(params[:, 0])}, extras), errors
 
     def _sandwich(
         self, bread: Array, design: Array, errors: Array, meat: Meat

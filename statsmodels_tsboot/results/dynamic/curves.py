@@ -1,18 +1,23 @@
 """Curves by period, response and impulse: their bands, their table and their plot."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ...common.arrays import Array
 from ...common.labels import position
+from ...common.options import probability, switch
 from ...inference.distribution import Distribution
 from ...inference.quantities import Linear
+from ...inference.ratios import ratio_bounds, simultaneous_ratio_bounds
 from ...inference.simultaneous import band
 from ..plots.bands import draw_responses, find_bands
+from .instruments import FirstStage
 
 
 def select(values: Array, rows: list[int], columns: list[int]) -> Array:
@@ -42,20 +47,24 @@ class PercentileCurves(Curves):
     """Bands from the percentiles of ``replicates``, kept within ``limits``.
 
     Those may be corrected for bias, and then belong to another estimator than
-    ``estimate``. So its standard error comes from the ``uncorrected`` ones.
+    ``estimate``. So its standard error comes from what ``uncorrected`` computes.
     """
 
     def __init__(
         self,
         estimate: Array,
-        uncorrected: Array,
+        uncorrected: Callable[[], Array],
         replicates: Array,
         distribution: Distribution,
         limits: tuple[float, float] = (-np.inf, np.inf),
     ) -> None:
         self.estimate, self.replicates = estimate, replicates
-        self._uncorrected, self.stderr = uncorrected, uncorrected.std(axis=0, ddof=1)
-        self._distribution, self._limits = distribution, limits
+        self._uncorrected, self._distribution = uncorrected, distribution
+        self._limits = limits
+
+    @cached_property
+    def stderr(self) -> Array:  # type: ignore[override]
+        return np.asarray(self._uncorrected().std(axis=0, ddof=1))
 
     def bounds(
         self, alpha: float, simultaneous: bool, rows: list[int], columns: list[int]
@@ -64,11 +73,53 @@ class PercentileCurves(Curves):
         return band(curves, alpha, simultaneous, self._distribution).clip(*self._limits)
 
     def cumulated(self) -> "PercentileCurves":
-        estimate, uncorrected, replicates = (
-            np.cumsum(values, axis=-3)
-            for values in (self.estimate, self._uncorrected, self.replicates)
-        )
+        estimate, replicates = self.estimate.cumsum(0), self.replicates.cumsum(1)
+        uncorrected = partial(_summed, self._uncorrected)
         return PercentileCurves(estimate, uncorrected, replicates, self._distribution)
+
+
+def _summed(curves: Callable[[], Array]) -> Array:
+    return curves().cumsum(axis=1)
+
+
+class RatioCurves(Curves):
+    """Curves over the first entry of response ``place``, which may be near zero.
+
+    ``numerators`` are the curves before that division. The standard error is half the
+    range of the middle 68% of the ratios, since those may have no variance.
+    """
+
+    def __init__(
+        self, estimate: Array, numerators: Array, place: int, distribution: Distribution
+    ) -> None:
+        self._raw, self._numerators, self._place = estimate, numerators, place
+        self._denominators, self._distribution = (
+            numerators[:, 0, place, 0],
+            distribution,
+        )
+        self.estimate = estimate / estimate[0, place, 0]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self.replicates = numerators / self._denominators[:, None, None, None]
+            middle = np.nanquantile(self.replicates, special.ndtr([-1, 1]), axis=0)
+        self.stderr = (middle[1] - middle[0]) / 2
+
+    def bounds(
+        self, alpha: float, simultaneous: bool, rows: list[int], columns: list[int]
+    ) -> Array:
+        alpha, estimate = probability(alpha), select(self.estimate, rows, columns)
+        self._distribution.check_enough(alpha)
+        flat = select(self._numerators, rows, columns).reshape(-1, estimate.size)
+        if switch(simultaneous, "simultaneous"):
+            found = simultaneous_ratio_bounds(
+                flat, self._denominators, estimate.ravel(), alpha
+            )
+        else:
+            found = ratio_bounds(flat, self._denominators, alpha)
+        return found.reshape(2, *estimate.shape)
+
+    def cumulated(self) -> "RatioCurves":
+        sums = self._raw.cumsum(axis=0), self._numerators.cumsum(axis=1)
+        return RatioCurves(*sums, self._place, self._distribution)
 
 
 class StretchedCurves(PercentileCurves):
@@ -86,7 +137,7 @@ class StretchedCurves(PercentileCurves):
         factors = tangent.sd / np.where(tangent.spread > 0, tangent.spread, 1.0)
         factors, middle = factors[:, None, None], np.median(plain.replicates, axis=0)
         replicates = middle + factors * (plain.replicates - middle)
-        super().__init__(plain.estimate, replicates, replicates, distribution)
+        super().__init__(plain.estimate, replicates.copy, replicates, distribution)
         self.stderr = factors * plain.stderr
 
     def cumulated(self) -> PercentileCurves:
@@ -95,7 +146,10 @@ class StretchedCurves(PercentileCurves):
 
 
 class BandedCurves:
-    """What impulse responses and variance decompositions share."""
+    """What impulse responses and decompositions share."""
+
+    #: With an instrument, its strength: an ``fvalue``, and the ``nobs`` that it has.
+    first_stage: FirstStage | None = None
 
     # The estimates' heading in tables, and what they are.
     _column: str
@@ -130,12 +184,15 @@ class BandedCurves:
         )
         return rows, columns
 
+    def _periods(self) -> pd.Index:
+        return pd.RangeIndex(len(self._curves.estimate))
+
     def _index(self, rows: list[int], columns: list[int]) -> pd.MultiIndex:
         return pd.MultiIndex.from_product(
             [
                 [self._responses[j] for j in rows],
                 [self._impulses[j] for j in columns],
-                range(len(self._curves.estimate)),
+                self._periods(),
             ],
             names=["response", "impulse", "period"],
         )
@@ -229,7 +286,8 @@ class BandedCurves:
         values = np.moveaxis(select(self._curves.estimate, rows, columns), 0, -1)
         index = self._index(rows, columns)
         estimates = pd.Series(values.ravel(), index, name=self._column)
-        return draw_responses(estimates, bands, ax)
+        return draw_responses(estimates, bands, ax, str(self.first_stage or ""))
 
     def __repr__(self) -> str:
-        return f"Bootstrap {self._title}\n{self.summary_frame()}"
+        stage = f"\n{self.first_stage}" if self.first_stage else ""
+        return f"Bootstrap {self._title}{stage}\n{self.summary_frame()}"

@@ -1,13 +1,14 @@
 """Forecast intervals that allow for the error in the estimates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
+from ...common.arrays import MIN_ROWS, Array
 from ...common.memory import check_room
 from ...common.streams import Streams
 from ...estimators.dynamics import DynamicModel, Forecaster
@@ -15,14 +16,17 @@ from ...fits.checks import check_kept_data
 from ...fits.reading import unwrap
 from ...inference.distribution import Distribution
 from ...inference.simultaneous import band
-from ...models.dynamic.future import count_steps, timeline
+from ...models.dynamic.future import count_steps, future_values, timeline
+from ...models.dynamic.state_space import MarkovSwitching, StateSpace
 from ..parts import Parts
 from ..plots.bands import draw_forecasts, find_bands
+from .path_functions import PathFunctionResults, transform_paths
 from .replicates import DynamicReplicates, dynamic_model
 
 # Futures cost little beside refits, so each replicate gets several.
 FUTURES = 20_000
 _FUTURE_STREAM = (7,)
+_WITH_FORECASTS = "AutoReg, ARDL, VAR, ETSModel and state-space models such as ARIMA"
 
 
 class ForecastResults:
@@ -46,9 +50,13 @@ class ForecastResults:
         self._distribution = distribution
 
     def _dress(self, values: Array, name: str) -> Any:
-        frame = pd.DataFrame(values, self._index, self._history.columns, copy=True)
-        dressed = frame.iloc[:, 0].rename(name) if frame.shape[1] == 1 else frame
-        return dressed if self._is_labelled else dressed.to_numpy(copy=True)
+        is_one = values.shape[1] == 1
+        values = (values[:, 0] if is_one else values).copy()
+        if not self._is_labelled:
+            return values
+        if is_one:
+            return pd.Series(values, self._index, name=name, copy=False)
+        return pd.DataFrame(values, self._index, self._history.columns, copy=False)
 
     @property
     def predicted_mean(self) -> Any:
@@ -60,6 +68,47 @@ class ForecastResults:
         """The root mean squared error of each forecast."""
         errors = self._futures - self._mean
         return self._dress(np.sqrt(np.mean(errors**2, axis=0)), "se_mean")
+
+    @property
+    def paths(self) -> Array:
+        """Draws of the future: paths by steps, and for several series by series.
+
+        Each replicate gives several paths, so that there are at least 20,000.
+        """
+        return (
+            self._futures[..., 0] if self._mean.shape[1] == 1 else self._futures
+        ).copy()
+
+    def transform(
+        self, func: Callable[[Any], Any], names: Sequence[str] | str | None = None
+    ) -> PathFunctionResults:
+        """Return the distribution of any function of the future path.
+
+        Parameters
+        ----------
+        func : callable
+            Takes one path, shaped and labelled like ``predicted_mean``, and returns a
+            number, a truth value, or an array or dict of them.
+        names : str or sequence of str, optional
+            Names for its values.
+
+        Returns
+        -------
+        PathFunctionResults
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_tsboot as tsb
+        >>> rate = sm.datasets.macrodata.load_pandas().data["unemp"].diff().dropna()
+        >>> boot = sm.tsa.AutoReg(rate.to_numpy(), 2).fit().bootstrap(rng=0)
+        >>> ahead = boot.get_forecast(8)
+        >>> low, high = ahead.transform(sum).conf_int()[0]
+        >>> chance = ahead.transform(lambda path: path.cumsum().max() > 1).mean
+        """
+        paths = np.concatenate([self._mean[None], self._futures])
+        dress = partial(self._dress, name="path")
+        return transform_paths(func, names, dress, paths, self._distribution)
 
     def _bounds(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
         lower, upper = band(self._futures, alpha, simultaneous, self._distribution)
@@ -174,16 +223,57 @@ def residual_means(residuals: Array, streams: Streams, copies: int) -> Array:
     return np.asarray(share * mean + np.sqrt(share) * noise)
 
 
+def filtered_futures(
+    model: StateSpace, errors: Array, steps: int, exog: Any, seed: int
+) -> tuple[Array, Array]:
+    """Return the forecasts of a filter, and draws of the future.
+
+    Each replicate's parameters are given the observed past, and then innovations that
+    are drawn from the fit's (Pascual, Romo and Ruiz, 2004).
+    """
+    pool, copies = model.standardized_errors(), math.ceil(FUTURES / len(errors))
+    streams, width = (
+        Streams(seed, 0, len(errors), steps * copies, _FUTURE_STREAM),
+        pool.shape[1],
+    )
+    if len(pool) < MIN_ROWS:  # as with series of mixed frequencies
+        shocks = streams.normal(copies, steps, width)
+    else:
+        df = max(pool.size - model.basis.shape[1], 1)
+        centred = pool - pool.mean(axis=0)
+        centred *= np.sqrt(pool.size**2 / df / np.sum(centred**2))
+        shocks = centred[streams.integers(len(pool), copies, steps)]
+    # The estimate goes first, without shocks, for the point forecasts.
+    points = model.params + np.pad(errors, ((1, 0), (0, 0)))
+    paths = model.paths(points, np.concatenate([0 * shocks[:1], shocks]), exog)
+    return paths[0, 0], paths[1:].reshape(-1, steps, width)
+
+
 def forecast(boot: Parts, steps: Any, exog: Any, fixed: Any) -> ForecastResults:
     """Check the arguments of ``get_forecast``, and simulate."""
-    model, fit = dynamic_model(boot, "get_forecast()"), unwrap(boot.fit)
+    fit, model = (
+        unwrap(boot.live_fit("get_forecast()")),
+        boot.run and boot.run.plan.model,
+    )
+    if not isinstance(model, StateSpace) or isinstance(model, MarkovSwitching):
+        model = dynamic_model(boot, "get_forecast()", _WITH_FORECASTS)
     check_kept_data(fit, "get_forecast()")
-    steps, names = count_steps(fit.model, steps), list(model.series_names)
-    futures = max(boot.record.reps, FUTURES) * steps * len(names)
+    steps, seed = count_steps(fit.model, steps), boot.record.seed
+    futures = max(boot.record.reps, FUTURES) * steps * np.size(fit.model.endog[0])
     check_room(6 * futures, f"steps={steps:,}", "Forecast fewer periods.")
-    replicates = DynamicReplicates.of(model, boot.distribution).with_valid_covs()
-    forecaster = model.forecaster(fit, steps, exog, fixed)
-    mean, draws = simulate_futures(model, forecaster, replicates, boot.record.seed)
+    if isinstance(model, StateSpace):
+        future_values(fixed, None, steps, "fixed")
+        names = list(map(str, np.atleast_1d(fit.model.endog_names)))
+        mean, draws = filtered_futures(
+            model, boot.distribution.errors, steps, exog, seed
+        )
+    else:
+        replicates = DynamicReplicates.of(model, boot.distribution).with_valid_covs()
+        names, forecaster = (
+            list(model.series_names),
+            model.forecaster(fit, steps, exog, fixed),
+        )
+        mean, draws = simulate_futures(model, forecaster, replicates, seed)
     index = timeline(fit.model, steps)
     history = pd.DataFrame(fit.model.endog, index[:-steps], names, copy=True)
     return ForecastResults(

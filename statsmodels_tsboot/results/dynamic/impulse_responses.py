@@ -7,21 +7,19 @@ from typing import Any, cast
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import UnsupportedError, issue
+from ...common.errors import UnsupportedError
 from ...common.labels import position
 from ...common.memory import check_room
 from ...common.options import count, switch
-from ...diagnostics.volatility import check_orthogonal
 from ...estimators.dynamics import DynamicModel
 from ...models.dynamic.distributed_lags import distributed_lags
 from ...models.dynamic.linear import LinearDynamicModel
-from ...numerics.autoregression import less_bias
 from ...numerics.recursion import propagate
 from ..parts import Parts
-from .curves import BandedCurves, Curves, PercentileCurves, StretchedCurves
+from .curves import BandedCurves, Curves, PercentileCurves, RatioCurves, StretchedCurves
 from .long_run import distributed_lag_model
-from .replicates import DynamicReplicates, dynamic_model
-from .shock_sizes import size_factors
+from .replicates import dynamic_model
+from .shocks import Identification, Shocks, Systems, identified_shocks, unit_shocks
 
 _WITH_RESPONSES = (
     "AutoReg, ARDL, VAR, SVAR, VECM, ARIMA, SARIMAX with the usual state, and "
@@ -84,7 +82,7 @@ class ImpulseResponses(BandedCurves):
 
     @property
     def svar_irfs(self) -> Array:
-        """An SVAR's responses to its structural shocks."""
+        """The responses to an SVAR's shocks, or to those that ``irf`` identified."""
         return self._variant("svar")
 
     @property
@@ -98,6 +96,7 @@ class ImpulseResponses(BandedCurves):
         """Plot ``cum_effects`` in their bands; the arguments are those of ``plot``."""
         curves = self._curves if self._is_cumulative else self._curves.cumulated()
         summed = ImpulseResponses(curves, self._responses, self._impulses)
+        summed.first_stage = self.first_stage
         return summed.plot(alpha, **options)
 
 
@@ -119,63 +118,33 @@ class VarianceDecomposition(BandedCurves):
         return self._dress(self._curves.estimate)
 
 
-def recentred(model: DynamicModel, replicates: Array) -> Array:
-    """Centre replicates on the bias-corrected estimate, unless that is explosive.
-
-    They carry the bias twice, the estimate's and their own.
-    """
-    if model.largest_roots(model.params[None])[0] >= 1:
-        return replicates
-    return less_bias(replicates, 2 * model.bias(replicates), model.root_bounds)
-
-
-def _responses(
-    model: DynamicModel, periods: int, orth: bool, params: Array, covs: Array
-) -> Array:
-    values = model.responses(params, periods)
-    return values @ model.impacts(params, covs)[:, None] if orth else values
+def _responses(model: DynamicModel, periods: int, systems: Systems) -> Array:
+    return model.responses(systems.params, periods, systems.impacts)
 
 
 def _multipliers(
-    model: LinearDynamicModel, periods: int, weights: Array, params: Array, covs: Array
+    model: LinearDynamicModel, periods: int, weights: Array, systems: Systems
 ) -> Array:
     """Return the responses to a regressor that is one unit higher for one period."""
+    params = systems.params
     direct = np.pad(params @ weights.T, ((0, 0), (0, periods)))[:, : periods + 1]
     return propagate(model.matrices(params), direct[..., None])[..., None]
 
 
-def _shares(responses: Array) -> Array:
-    parts = np.cumsum(responses**2, axis=1)
-    return parts / parts.sum(axis=-1, keepdims=True)
+def _shares(model: DynamicModel, periods: int, named: int, systems: Systems) -> Array:
+    parts = np.cumsum(_responses(model, periods - 1, systems) ** 2, axis=1)
+    return parts[..., :named] / parts.sum(axis=-1, keepdims=True)
 
 
-def _curves(
-    boot: Parts,
-    model: DynamicModel,
-    function: Callable[[Array, Array], Array],
-    orth: bool,
-    bias_correct: bool,
-    finish: Callable[[Array], Array] = np.asarray,
+def curves_of(
+    shocks: Shocks,
+    function: Callable[[Systems], Array],
     limits: tuple[float, float] = (-np.inf, np.inf),
 ) -> PercentileCurves:
-    """Evaluate a function of parameters and covariances, at the fit and replicates."""
-    replicates = DynamicReplicates.of(model, boot.distribution)
-    bias_correct, sizes = switch(bias_correct, "bias_correct"), (np.ones((1, 1)),) * 2
-    if orth:
-        _check_covs_vary(boot, replicates)
-        issue(check_orthogonal(model.innovations))
-        replicates = replicates.with_valid_covs()
-        sizes = size_factors(boot, model, replicates, bias_correct)
-    estimate = finish(function(model.params[None], model.innovation_cov[None]))[0]
-    plain = corrected = function(replicates.params, replicates.covs)
-    if bias_correct:
-        corrected = function(recentred(model, replicates.params), replicates.covs)
-    curves = (
-        finish(x * own[:, None, None])
-        for x, own in zip((plain, corrected), sizes, strict=True)
-    )
+    """Evaluate a function of parameters and impacts, at the fit and its replicates."""
+    estimate, plain = function(shocks.estimate)[0], partial(function, shocks.plain)
     return PercentileCurves(
-        estimate, next(curves), next(curves), boot.distribution, limits
+        estimate, plain, function(shocks.corrected), shocks.distribution, limits
     )
 
 
@@ -192,39 +161,47 @@ def impulse_responses(
     orth: bool,
     cumulative: bool,
     bias_correct: bool,
-    regressor: Any = None,
+    regressor: Any,
+    how: Identification,
 ) -> ImpulseResponses:
     """Check the arguments of ``irf``, and compute the responses of each replicate."""
     model = dynamic_model(boot, "irf()", _WITH_RESPONSES)
     periods, names = _check_periods(boot, model, periods, 0), model.series_names
     orth, cumulative = switch(orth, "orth"), switch(cumulative, "cumulative")
-    if orth and (model.is_structural or regressor is not None):
+    if (orth and model.is_structural) or orth + how.is_given + (
+        regressor is not None
+    ) > 1:
         raise UnsupportedError(
             "orth=True orders the innovations by Cholesky, which has no bearing on "
-            "structural shocks or on a regressor. Leave it out."
+            "structural shocks or on a regressor. Give at most one of orth, identify, "
+            "instrument and regressor, and for an SVAR none."
         )
-    impulses, variants = names, {}
-    if regressor is None:
-        orth = orth or model.is_structural
-        function = partial(_responses, model, periods, orth)
-        variants["svar" if model.is_structural else "orth"] = _responses(
-            model, periods, True, model.params[None], model.innovation_cov[None]
-        )[0]
+    curves: Curves
+    stage, variants = None, {}
+    if regressor is not None:
+        impulses, curves = _multiplier_curves(
+            boot, model, periods, regressor, bias_correct
+        )
     else:
-        lags = distributed_lags(distributed_lag_model(boot, "irf(regressor=...)"))
-        if not lags:
-            raise ValueError("The model has no regressors. Leave regressor out.")
-        impulses = (list(lags)[position(regressor, tuple(lags), "regressor")],)
-        linear = cast(LinearDynamicModel, model)
-        function = partial(_multipliers, linear, periods, lags[impulses[0]])
-    curves = _curves(boot, model, function, orth, bias_correct)
-    if regressor is not None and boot.distribution.error_rule is not None:
-        # Multipliers need no innovations, so they take the rule that coefficients do.
-        steps = 1e-6 * np.diag(boot.distribution.spread)
-        rises = [function(model.params + s * steps, steps) for s in (1, -1)]
-        slopes = (rises[0] - rises[1]) / (2 * np.diag(steps))[:, None, None, None]
-        curves = StretchedCurves(curves, slopes, boot.distribution)
-    return ImpulseResponses(
+        if orth or how.is_given or model.is_structural:
+            shocks = identified_shocks(boot, model, how, bias_correct)
+        else:
+            shocks = unit_shocks(boot, model, bias_correct)
+        impulses, stage = shocks.names, shocks.first_stage
+        curves = curves_of(shocks, partial(_responses, model, periods))
+        if stage is not None:
+            curves = RatioCurves(
+                curves.estimate, curves.replicates, stage.place, shocks.distribution
+            )
+        if how.is_given:
+            variants["svar"] = curves.estimate
+        else:
+            at = model.params[None]
+            own = model.responses(
+                at, periods, model.impacts(at, model.innovation_cov[None])
+            )
+            variants["svar" if model.is_structural else "orth"] = own[0]
+    found = ImpulseResponses(
         curves.cumulated() if cumulative else curves,
         names,
         impulses,
@@ -232,10 +209,32 @@ def impulse_responses(
         is_cumulative=cumulative,
         variants=variants,
     )
+    found.first_stage = stage
+    return found
+
+
+def _multiplier_curves(
+    boot: Parts, model: DynamicModel, periods: int, regressor: Any, bias_correct: bool
+) -> tuple[tuple[str, ...], Curves]:
+    lags = distributed_lags(distributed_lag_model(boot, "irf(regressor=...)"))
+    if not lags:
+        raise ValueError("The model has no regressors. Leave regressor out.")
+    name = list(lags)[position(regressor, tuple(lags), "regressor")]
+    function = partial(
+        _multipliers, cast(LinearDynamicModel, model), periods, lags[name]
+    )
+    curves = curves_of(unit_shocks(boot, model, bias_correct), function)
+    if boot.distribution.error_rule is None:
+        return (name,), curves
+    # Multipliers need no innovations, so they take the rule that coefficients do.
+    steps = 1e-6 * np.diag(boot.distribution.spread)
+    rises = [function(Systems(model.params + s * steps, steps)) for s in (1, -1)]
+    slopes = (rises[0] - rises[1]) / (2 * np.diag(steps))[:, None, None, None]
+    return (name,), StretchedCurves(curves, slopes, boot.distribution)
 
 
 def variance_decomposition(
-    boot: Parts, periods: int, bias_correct: bool
+    boot: Parts, periods: int, bias_correct: bool, how: Identification
 ) -> VarianceDecomposition:
     """Check the arguments of ``fevd``, and compute the shares of each replicate."""
     model = dynamic_model(boot, "fevd()", "VAR, SVAR and VECM")
@@ -245,16 +244,10 @@ def variance_decomposition(
             f"This {boot.record.title} has one shock, which explains all of its "
             "variance. fevd() is for VAR, SVAR and VECM."
         )
-    responses = partial(_responses, model, periods - 1, True)
-    curves = _curves(boot, model, responses, True, bias_correct, _shares, (0.0, 1.0))
-    return VarianceDecomposition(curves, names, names)
-
-
-def _check_covs_vary(boot: Parts, replicates: DynamicReplicates) -> None:
-    is_wild = getattr(boot.record.method, "innovations", None) == "wild"
-    if is_wild or not replicates.has_covs:
-        raise UnsupportedError(
-            "Orthogonal responses depend on the innovations' covariance, whose "
-            "error these replicates do not reproduce. Use method 'auto', which "
-            "allows for heteroskedasticity too, or orth=False."
-        )
+    shocks = identified_shocks(boot, model, how, bias_correct).completed()
+    shares = partial(_shares, model, periods, len(shocks.names))
+    found = VarianceDecomposition(
+        curves_of(shocks, shares, (0.0, 1.0)), names, shocks.names
+    )
+    found.first_stage = shocks.first_stage
+    return found

@@ -14,21 +14,20 @@ from ...estimators.equations.ratios import ColumnMeans
 from ...inference.distribution import Z_95, Distribution
 from ...methods.auto.method import Auto
 from ..parts import Parts
-from .replicates import DynamicReplicates
 
 
 def size_factors(
-    boot: Parts, model: DynamicModel, replicates: DynamicReplicates, bias_correct: bool
+    boot: Parts, model: DynamicModel, impacts: Array, bias_correct: bool
 ) -> tuple[Array, Array]:
     """Return factors, replicates by shocks, for the plain curves and for the bands.
 
-    Where volatility clusters, the default spreads each shock's variance as widely as it
-    does the mean of that shock's squares. The bands also lose the fit's bias in it.
+    Where volatility clusters, the default spreads the log of each shock's variance, up
+    to its own bound for the mean of that shock's squares. The bands also lose the fit's
+    bias in that variance.
     """
     inverse = np.linalg.inv(
         model.impacts(model.params[None], model.innovation_cov[None])[0]
     )
-    impacts = model.impacts(replicates.params, replicates.covs)
     logs = np.log(np.abs(np.einsum("ij,bji->bi", inverse, impacts)))
     centre, factors = np.median(logs, axis=0), np.ones(logs.shape)
     if (
@@ -36,8 +35,9 @@ def size_factors(
         and boot.run.plan.scales_errors
         and volatility_clusters(model.innovations)
     ):
-        wanted = _relative_errors((model.innovations @ inverse.T) ** 2, boot.run) / 2
-        spread = np.quantile(np.abs(logs - centre), 0.95, axis=0) / Z_95
+        errors = _relative_errors((model.innovations @ inverse.T) ** 2, boot.run)
+        wanted = np.log1p(Z_95 * errors) / 2
+        spread = np.quantile(np.abs(logs - centre), 0.95, axis=0)
         factors = np.exp((logs - centre) * np.maximum(wanted / spread - 1, 0.0))
     kept = model.impact_bias()
     if kept is None or not bias_correct:

@@ -84,17 +84,21 @@ def draw_bands(
     return entries
 
 
-def draw_responses(estimates: pd.Series, bands: Bands, ax: Any) -> Any:
-    """Draw a panel for each response and impulse."""
+def draw_responses(estimates: pd.Series, bands: Bands, ax: Any, note: str = "") -> Any:
+    """Draw a panel for each response and impulse; ``note`` joins the legend."""
     pairs = list(estimates.index.droplevel("period").unique())
     titles = [f"{impulse} → {response}" for response, impulse in pairs]
     across = len({impulse for _, impulse in pairs})
     panels = make_panels(titles, ax, across, (3.0, 2.1))
     length = len(estimates) // len(pairs)
+    periods = _places(estimates.index.get_level_values("period")[:length])
     for j, panel in enumerate(panels):
-        rows, periods = slice(j * length, (j + 1) * length), np.arange(length)
-        panel.axhline(0, color="0.6", linewidth=0.8)
-        (line,) = panel.plot(periods, estimates.iloc[rows], "k" if length > 1 else "ko")
+        rows, width = slice(j * length, (j + 1) * length), 1.5 if length < 60 else 0.7
+        if pairs[j][1] != "baseline":
+            panel.axhline(0, color="0.6", linewidth=0.8)
+        (line,) = panel.plot(
+            periods, estimates.iloc[rows], "k" if length > 1 else "ko", linewidth=width
+        )
         keys = draw_bands(panel, periods, part_of(bands, rows))
         if ax is not None or j >= len(panels) - across:
             panel.set_xlabel("Period")
@@ -102,8 +106,19 @@ def draw_responses(estimates: pd.Series, bands: Bands, ax: Any) -> Any:
             panel.set_ylim(-0.03, 1.03)
             if ax is not None or j % across == 0:
                 panel.set_ylabel("Share of variance")
-        panel.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
-    return add_legend(panels, ax, {"Estimate": line, **keys})
+        if periods.dtype.kind == "i":
+            panel.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
+        else:
+            panel.tick_params(axis="x", labelrotation=45)
+    return add_legend(
+        panels, ax, {f"Estimate ({note})" if note else "Estimate": line, **keys}
+    )
+
+
+def _places(index: pd.Index) -> pd.Index:
+    """Return labels that an axis can show: dates or numbers, or else positions."""
+    index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    return index if index.dtype.kind in "Mif" else pd.RangeIndex(len(index))
 
 
 def draw_forecasts(
@@ -112,10 +127,7 @@ def draw_forecasts(
     """Draw a panel a series, with some of its past."""
     panels = make_panels(list(history.columns), ax, 1, (7.0, 2.2))
     history = history.iloc[-max(40, 3 * len(index)) :]
-    past, future = (
-        i.to_timestamp() if isinstance(i, pd.PeriodIndex) else i
-        for i in (history.index, index)
-    )
+    past, future = _places(history.index), _places(index)
     for j, panel in enumerate(panels):
         (observed,) = panel.plot(past, history.iloc[:, j], "k", linewidth=1)
         (line,) = panel.plot(future, mean[:, j], "k.-", linewidth=1)

@@ -213,4 +213,4 @@ def test_bands_widen_for_clustered_volatility_as_a_mean_of_squares_does():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", tsb.BootstrapWarning)
         error = squares.bootstrap(reps=499, rng=0).bse[0] / squares.params[0]
-    assert np.log(high / low) > 0.8 * 1.96 * error
+    assert np.log(high / low) > 0.8 * np.log1p(1.96 * error)

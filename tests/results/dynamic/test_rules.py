@@ -12,8 +12,8 @@ from statsmodels.tsa.vector_ar.vecm import VECM
 from statsmodels_tsboot.models import adapt
 from statsmodels_tsboot.numerics.reduced_rank import ErrorCorrection
 from statsmodels_tsboot.results.dynamic import long_run
-from statsmodels_tsboot.results.dynamic.impulse_responses import recentred
 from statsmodels_tsboot.results.dynamic.replicates import DynamicReplicates
+from statsmodels_tsboot.results.dynamic.shocks import recentred
 from statsmodels_tsboot.results.null_tests import rank
 from tests.support import ar1, draw_of
 

@@ -22,7 +22,7 @@ def test_each_point_is_stretched_about_its_median_by_its_tangents_ratio():
         return SimpleNamespace(sd=np.abs(rows) @ errors, spread=np.abs(rows).sum(1) / 9)
 
     distribution = SimpleNamespace(of=of)
-    plain = PercentileCurves(raw[0], raw, corrected, distribution)
+    plain = PercentileCurves(raw[0], raw.copy, corrected, distribution)
     curves = StretchedCurves(plain, slopes, distribution)
     for own, add in ((curves, np.eye(4)), (curves.cumulated(), np.tri(4))):
         sizes = np.abs(add @ slopes[..., 0, 0].T)[1:]

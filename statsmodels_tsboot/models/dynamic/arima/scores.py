@@ -185,11 +185,15 @@ class ArimaScores(DynamicModel, FilteredTerms):
     def innovation_covs(self, params: Array) -> Array | None:
         return params[:, -1, None, None] if self.has_variance else None
 
-    def responses(self, params: Array, periods: int) -> Array:
+    def responses(
+        self, params: Array, periods: int, impacts: Array | None = None
+    ) -> Array:
         ar, ma = self.arma.polynomials(params)
         ar = multiply(ar, self._levels.differences[:, None])
         responses = rational_filter(np.ones((1, 1)), ar, padded(ma, periods + 1))
-        return responses.T[:, :, None, None]
+        return responses.T[:, :, None, None] * (
+            1 if impacts is None else impacts[:, None]
+        )
 
 
 def _largest_roots(factors: tuple[Factor, ...], params: Array) -> Array:
