@@ -43,8 +43,6 @@ def simultaneous_ratio_bounds(
         np.ptp(envelope(gaps, alpha, joint), axis=0).sum() for joint in (False, True)
     )
     stretch = whole / each - 1 if 0 < each < np.inf else 0.0
-    return ratio_bounds(
-        numerators + stretch * (numerators - numerators.mean(axis=0)),
-        denominators + stretch * (denominators - denominators.mean()),
-        alpha,
-    )
+    both = np.column_stack([denominators, numerators])
+    both += stretch * (both - both.mean(axis=0))
+    return ratio_bounds(both[:, 1:], both[:, 0], alpha)

@@ -19,7 +19,7 @@ from ..numerics.autoregression import (
     lagged,
     select_order,
 )
-from ..numerics.linalg import gram, sandwich, symmetric_roots
+from ..numerics.linalg import gram, orthonormal, sandwich, symmetric_roots
 from ..numerics.nested_regressions import least_squares, missing_lags, triangular_factor
 from ..numerics.recursion import propagate
 
@@ -51,17 +51,14 @@ class NoBreak(NullModel):
     splits: Array
     df: int
 
-    def _fit(self, errors: Array, tested: Array) -> None:
-        """Compute the sample's statistics, and fit the process of its errors.
+    # The orthonormal regressors, and those whose coefficients may break.
+    _regressors: tuple[Array, Array]
 
-        ``tested`` are the regressors, rows by columns, whose coefficients may break.
-        """
+    def _fit(self, errors: Array) -> None:
+        """Compute the sample's statistics, and fit the process of its errors."""
         profiles, adjusted, scores = self._search(errors[None])
         self.profile, self.statistic = profiles[0], float(profiles.max())
-        (self._ratio,), (is_edge,) = self._variance_ratio(scores, profiles)
-        adjusted, edges = adjusted[0], np.flatnonzero(is_edge)
-        for rows in map(slice, edges, edges[1:]) if len(edges) > 3 else ():
-            adjusted[rows] -= tested[rows] @ least_squares(adjusted[rows], tested[rows])
+        (self._ratio,), (adjusted,) = self._after_breaks(profiles, adjusted, scores)
         self._fit_errors(errors, adjusted)
 
     def _fit_errors(self, errors: Array, adjusted: Array) -> None:
@@ -97,12 +94,60 @@ class NoBreak(NullModel):
         return np.cumsum(products, axis=-3, out=products)
 
     def statistics(self, shocks: Array) -> Array:
-        profiles, _, scores = self._search(self._errors_from(shocks))
-        ratios = self._variance_ratio(scores, profiles)[0]
+        profiles, errors, scores = self._search(self._errors_from(shocks))
+        ratios = self._after_breaks(profiles, errors, scores)[0]
         return profiles.max(axis=1) * self._ratio / ratios
 
-    def _variance_ratio(self, scores: Array, profiles: Array) -> tuple[Array, Array]:
-        return _ratio_between_breaks(scores, profiles, self.splits)
+    @abstractmethod
+    def _scores(self, errors: Array) -> Array:
+        """Return the tested scores that go with a stack of errors."""
+
+    def _after_breaks(
+        self, profiles: Array, errors: Array, scores: Array
+    ) -> tuple[Array, Array]:
+        """Return the scores' long-run variance over their variance, and the errors.
+
+        Further breaks are added one at a time, each where the regimes' mean scores
+        differ most. A series keeps as many as minimise Schwarz's criterion, scaled by
+        the long-run variance that they leave.
+        """
+        size, nobs, width = scores.shape
+        level = gram(scores)
+        level += _RIDGE * np.einsum("bjj->b", level)[:, None, None] * np.eye(width)
+        whitener = np.linalg.inv(np.linalg.cholesky(level)).swapaxes(1, 2)
+        white, edges = scores @ whitener, self.splits[profiles.argmax(axis=1), None]
+        ratios, best, kept = _long_run_ratio(scores), np.zeros(size), errors.copy()
+        first = _log_size(self._refitted(errors, edges))
+        charge = self._regressors[1].shape[1] * errors.shape[2] + _DATE_PENALTY
+        for count in range(1, _FURTHER_BREAKS + 1):
+            edges = np.column_stack(
+                [edges, _next_break(white, edges, self.splits[0] / 2)]
+            )
+            errors = self._refitted(errors, edges)
+            white = self._scores(errors) @ whitener
+            own, left = _long_run_ratio(white), np.sum(white**2, axis=(1, 2)) / width
+            evidence = nobs * (first - _log_size(errors)) / np.maximum(own, 1.0)
+            evidence -= count * charge * math.log(nobs)
+            wins, best = evidence > best, np.fmax(best, evidence)
+            ratios[wins], kept[wins] = (own * left)[wins], errors[wins]
+        return ratios, kept
+
+    def _refitted(self, errors: Array, edges: Array) -> Array:
+        """Return each stack's residuals, with a break after each of its ``edges``."""
+        (fixed, tested), (size, nobs, _) = self._regressors, errors.shape
+        is_before = np.arange(nobs)[:, None, None] < edges[:, None, :, None]
+        steps = (is_before * tested[:, None]).reshape(size, nobs, -1)
+        steps, errors = (x - fixed @ (fixed.T @ x) for x in (steps, errors))
+        products = gram(steps) + _RIDGE * np.sum(tested**2) * np.eye(steps.shape[2])
+        return np.asarray(
+            errors - steps @ np.linalg.solve(products, steps.swapaxes(1, 2) @ errors)
+        )
+
+
+def _log_size(errors: Array) -> Array:
+    products = gram(errors)
+    ridge = _RIDGE * np.einsum("bjj->b", products)[:, None, None] + 1e-300
+    return np.asarray(np.linalg.slogdet(products + ridge * np.eye(errors.shape[2]))[1])
 
 
 def _local_sizes(errors: Array) -> Array:
@@ -125,52 +170,18 @@ def _long_run_ratio(scores: Array) -> Array:
     return np.einsum("bjj->b", np.linalg.solve(level - first, level + first)) / width
 
 
-def _ratio_between_breaks(
-    scores: Array, profiles: Array, splits: Array
-) -> tuple[Array, Array]:
-    """Return the long-run variance that further breaks leave, over the variance.
-
-    They are added one at a time, each where the regimes' means differ most. A series
-    keeps as many as minimise Schwarz's criterion, scaled by that long-run variance.
-    The second array marks the edges of its regimes.
-    """
-    size, nobs, width = scores.shape
-    level = gram(scores)
-    level += _RIDGE * np.einsum("bjj->b", level)[:, None, None] * np.eye(width)
-    white = scores @ np.linalg.inv(np.linalg.cholesky(level)).swapaxes(1, 2)
-    rows, every, total = np.arange(nobs + 1), np.arange(size), np.sum(white**2, (1, 2))
-    is_edge = np.tile(rows % nobs == 0, (size, 1))
-    is_edge[every, splits[profiles.argmax(axis=1)]] = True
-    ratios, best, left = _long_run_ratio(scores), np.zeros(size), total
-    is_kept = is_edge.copy()
-    for count in range(1, _FURTHER_BREAKS + 1):
-        before = np.maximum.accumulate(np.where(is_edge, rows, 0), axis=1)
-        after = np.where(is_edge, rows, nobs)[:, ::-1]
-        after = np.minimum.accumulate(after, axis=1)[:, ::-1]
-        early, late = rows - before, after - rows
-        sums = np.pad(np.cumsum(white, axis=1), ((0, 0), (1, 0), (0, 0)))
-        start, stop = (
-            np.take_along_axis(sums, x[..., None], 1) for x in (before, after)
-        )
-        lengths = np.maximum(early + late, 1)
-        gaps = sums - start - (stop - start) * (early / lengths)[..., None]
-        gains = np.sum(gaps**2, axis=2) * lengths / np.maximum(early * late, 1)
-        gains *= np.minimum(early, late) >= splits[0] / 2
-        at = gains.argmax(axis=1)
-        is_edge[every, at] = True
-        first, last = early[every, at, None], late[every, at, None]
-        offset = rows[:-1] - at[:, None]
-        steps = ((offset < 0) & (offset >= -first)) / np.maximum(first, 1)
-        steps -= ((offset >= 0) & (offset < last)) / np.maximum(last, 1)
-        white = white - steps[..., None] * gaps[every, at][:, None]
-        left = np.maximum(left - gains[every, at], 1e-12 * total)
-        own = _long_run_ratio(white)
-        evidence = nobs * width * np.log(total / left) / np.maximum(own, 1.0)
-        evidence -= count * (width + _DATE_PENALTY) * math.log(nobs)
-        ratios = np.where(evidence > best, own * left / total, ratios)
-        is_kept[evidence > best] = is_edge[evidence > best]
-        best = np.maximum(best, evidence)
-    return ratios, is_kept
+def _next_break(scores: Array, edges: Array, shortest: float) -> Array:
+    """Return the split of a regime that explains most of each stack's scores."""
+    nobs = scores.shape[1]
+    rows, edges = np.arange(nobs + 1), edges[..., None]
+    before = np.where(edges <= rows, edges, 0).max(axis=1)
+    after = np.where(edges >= rows, edges, nobs).min(axis=1)
+    sums = np.pad(np.cumsum(scores, axis=1), ((0, 0), (1, 0), (0, 0)))
+    start, stop = (np.take_along_axis(sums, x[..., None], 1) for x in (before, after))
+    early, late, lengths = rows - before, after - rows, np.maximum(after - before, 1)
+    gaps = sums - start - (stop - start) * (early / lengths)[..., None]
+    gains = np.sum(gaps**2, axis=2) * lengths / np.maximum(early * late, 1)
+    return np.argmax(gains * (np.minimum(early, late) >= shortest), axis=1)
 
 
 def _rank(matrices: Array, least: float) -> int:
@@ -228,12 +239,13 @@ class RegressionBreak(NoBreak):
             )
         self._errors = regression.scaled(regression.errors.T).T
         self._shared = None
-        self.cost = 6 * nobs * (tested * len(equations) + len(equations) ** 2)
+        self.cost = 12 * nobs * (tested * len(equations) + len(equations) ** 2)
         if regression.lags.columns.size:
             self.cost += 2 * nobs * tested * width
         else:
             self._shared = design
-        self._fit(self._errors, design[1][0])
+        self._regressors = design[0][0], design[1][0]
+        self._fit(self._errors)
 
     def _fit_errors(self, errors: Array, adjusted: Array) -> None:
         """With own lags, regress the errors on the regressors and on their own past.
@@ -270,11 +282,18 @@ class RegressionBreak(NoBreak):
         changes = propagate(self._matrices, np.tile(shocks - self.innovations, 2))
         return self._errors + changes[..., shocks.shape[2] :]
 
-    def _variance_ratio(self, scores: Array, profiles: Array) -> tuple[Array, Array]:
+    def _after_breaks(
+        self, profiles: Array, errors: Array, scores: Array
+    ) -> tuple[Array, Array]:
         # What own lags leave of any autocorrelation is far from an AR(1).
         if not self._shared:
-            return np.ones(len(scores)), np.zeros(scores.shape[:2], bool)
-        return super()._variance_ratio(scores, profiles)
+            return np.ones(len(scores)), errors
+        return super()._after_breaks(profiles, errors, scores)
+
+    def _scores(self, errors: Array) -> Array:
+        own = errors[..., self._equations] / self._errors.std(axis=0)[self._equations]
+        scores = self._regressors[1][..., None] * own[:, :, None]
+        return scores.reshape(*errors.shape[:2], -1)
 
     def _design(self, exog: Array) -> tuple[Array, Array, Array]:
         """Return orthonormal regressors, the tested ones, and a break's information."""
@@ -318,9 +337,7 @@ class RegressionBreak(NoBreak):
         best = inverse[np.arange(len(errors)) % len(inverse), profiles.argmax(axis=1)]
         moved = shifted @ (best @ (shifted.transpose(0, 2, 1) @ errors))
         errors -= moved - design @ (back @ moved)
-        own = errors[..., self._equations] / self._errors.std(axis=0)[self._equations]
-        scores = tested[..., None] * own[:, :, None]
-        return profiles, errors, scores.reshape(*errors.shape[:2], -1)
+        return profiles, errors, self._scores(errors) if self._shared else errors
 
 
 class ScoreBreak(NoBreak):
@@ -358,9 +375,13 @@ class ScoreBreak(NoBreak):
         self.df = _rank(own - own @ own, 1e-9) or self.df
         self._design = None if form is None else form.design
         if form is None:
-            self._fit(scores, np.ones((nobs, 1)))
+            self._regressors = (np.full((nobs, 1), nobs**-0.5),) * 2
         else:
-            self._fit(form.residual[:, None], form.design @ self._steps)
+            self._regressors = orthonormal(form.design), form.design @ self._steps
+        self._fit(scores if form is None else form.residual[:, None])
+
+    def _scores(self, errors: Array) -> Array:
+        return (errors if self._design is None else errors * self._design) @ self._steps
 
     def _search(self, errors: Array) -> tuple[Array, Array, Array]:
         scores = errors if self._design is None else errors * self._design

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..common.arrays import Array
+from ..numerics.linalg import orthonormal
 from ..numerics.nested_regressions import least_squares
 
 # A longer sample is searched on a grid of this many dates, and then refined.
@@ -26,15 +27,21 @@ class Partitions:
         self._shortest, self._nobs = shortest, len(endog)
         self._grams = _running(tested[:, :, None] * tested[:, None])
 
-    def fit(self, breaks: Array) -> tuple[Array, Array, Array]:
-        """Return the regimes' coefficients, ``endog`` less its fixed part, errors."""
+    def _regressors(self, breaks: Array) -> Array:
         regimes = np.searchsorted(breaks, np.arange(self._nobs), "right")
         own = np.eye(len(breaks) + 1)[regimes, :, None] * self._tested[:, None]
-        own = own.reshape(self._nobs, -1)
-        coefs = least_squares(self._endog[:, None], np.hstack([own, self._fixed]))[:, 0]
-        target = self._endog - self._fixed @ coefs[own.shape[1] :]
-        coefs = coefs[: own.shape[1]]
-        return coefs.reshape(len(breaks) + 1, -1), target, target - own @ coefs
+        return np.hstack([own.reshape(self._nobs, -1), self._fixed])
+
+    def fit(self, breaks: Array) -> tuple[Array, Array, Array]:
+        """Return the regimes' coefficients, ``endog`` less its fixed part, errors."""
+        exog, size = self._regressors(breaks), (len(breaks) + 1) * self._tested.shape[1]
+        coefs = least_squares(self._endog[:, None], exog)[:, 0]
+        target = self._endog - self._fixed @ coefs[size:]
+        return (
+            coefs[:size].reshape(len(breaks) + 1, -1),
+            target,
+            self._endog - exog @ coefs,
+        )
 
     def _explained(self, sums: Array, starts: Array | int, stops: Array | int) -> Array:
         """Return the sum of squares that a regression on each range explains."""
@@ -68,29 +75,56 @@ class Partitions:
         return found
 
     def profile(self, breaks: Array, j: int, shortest: int) -> tuple[Array, Array]:
-        """Return the dates between break j's neighbours, and the squares explained."""
+        """Return the dates between break j's neighbours, and the squares explained.
+
+        Every coefficient is estimated again at each date.
+        """
         start, stop = np.r_[0, breaks, self._nobs][[j, j + 2]]
-        sums = _running(self._tested * self.fit(breaks)[1][:, None])
-        dates = np.arange(start + shortest, stop - shortest + 1)
-        return dates, self._explained(sums, start, dates) + self._explained(
-            sums, dates, stop
+        others = orthonormal(self._regressors(np.delete(breaks, j)))
+        errors = self._endog - others @ (others.T @ self._endog)
+        dates, rows = (
+            np.arange(start + shortest, stop - shortest + 1),
+            slice(start, stop),
         )
+        tested = self._tested[rows, :, None]
+        sums, crossed = (
+            _running(tested * x[rows, None])[dates - start]
+            for x in (errors[:, None], others)
+        )
+        grams = (
+            self._grams[dates] - self._grams[start] - crossed @ crossed.swapaxes(1, 2)
+        )
+        steps = np.linalg.solve(grams + _RIDGE * np.eye(len(sums[0])), sums)
+        return dates, np.sum(sums * steps, axis=(1, 2))
 
     def best(self, most: int) -> list[Array]:
-        """Return the best breaks for each number of them that has room."""
-        found = self._programme(self.fit(np.arange(0))[1], most)
-        for count, breaks in enumerate(found):
-            # With fixed coefficients, those and the dates are estimated in turn.
-            for _ in range(_MOST_ROUNDS * bool(count)):
-                before = breaks.copy()
-                if self._fixed.size:
-                    breaks[:] = self._programme(self.fit(breaks)[1], count)[-1]
-                for j in range(count):
-                    dates, explained = self.profile(breaks, j, self._shortest)
-                    breaks[j] = dates[explained.argmax()]
-                if np.array_equal(breaks, before):
-                    break
-        return found
+        """Return the best breaks for each number of them that has room.
+
+        Beside fixed coefficients the programme is not exact. The search then starts
+        from the fit without breaks, from one in which all coefficients break, and from
+        the fixed coefficients that go with the most breaks.
+        """
+        starts = [self._programme(self.fit(np.arange(0))[1], most)]
+        if self._fixed.size:
+            whole = np.hstack([self._tested, self._fixed])
+            free = Partitions(self._endog, whole, whole[:, :0], self._shortest)
+            starts.append(free._programme(self._endog, most))
+            starts.append(self._programme(self.fit(starts[1][-1])[1], most))
+        return [
+            min(map(self._refined, tries), key=lambda at: np.sum(self.fit(at)[2] ** 2))
+            for tries in zip(*starts, strict=True)
+        ]
+
+    def _refined(self, breaks: Array) -> Array:
+        """Move one break at a time to its best date, until none moves."""
+        for _ in range(_MOST_ROUNDS):
+            before = breaks.copy()
+            for j in range(len(breaks)):
+                dates, explained = self.profile(breaks, j, self._shortest)
+                breaks[j] = dates[explained.argmax()]
+            if np.array_equal(breaks, before):
+                break
+        return breaks
 
     def choose(self, found: list[Array]) -> Array:
         """Minimise Schwarz's criterion, with the sample's size cut for persistence."""

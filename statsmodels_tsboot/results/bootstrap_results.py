@@ -723,7 +723,9 @@ class BootstrapResults(Estimates):
         rule = self._rule(interval)
         frame = self.summary_frame(alpha, rule, exponentiate=exponentiate)
         kind = ratio_name(self) if exponentiate else ""
-        notes = self._record.notes + robust_set_notes(self._parts, alpha)
+        notes = self._record.notes + (
+            () if kind else robust_set_notes(self._parts, alpha)
+        )
         return summarise(
             replace(self._record, notes=notes),
             self._distribution,

@@ -179,6 +179,13 @@ class _Ray:
             self.stride = min(self.stride, 0.5 + distance / 2)
             self.wariness = max(self.wariness - 1, 0)
 
+    def trim(self, reach: float) -> None:
+        """Forget the far stretch in which the search found no further piece."""
+        inside = np.flatnonzero(np.array(self.statistics) <= reach)
+        if self._is_whole and inside.size and inside[-1] + 2 < len(self.points):
+            del self.points[inside[-1] + 2 :], self.statistics[inside[-1] + 2 :]
+            self.end = EXCEEDED
+
 
 def tabulate(sections: Sections, replicates: Array) -> list[StatisticCurve]:
     """Follow each section both ways, to where it stays above its ``replicates``."""
@@ -188,8 +195,9 @@ def tabulate(sections: Sections, replicates: Array) -> list[StatisticCurve]:
     first = sections.evaluate(np.zeros((size, 1)), numbers, zero)
     is_signed = sections.kind == "marginal"
     heights = np.zeros(size) if is_signed else first.statistic
+    is_whole = not is_signed and sections.moments.may_be_weak
     rays = [
-        _Ray(j, s, heights[j], first.others[j], not is_signed)
+        _Ray(j, s, heights[j], first.others[j], is_whole)
         for j in range(size)
         for s in (-1, 1)
     ]
@@ -218,6 +226,8 @@ def _join(
     left: _Ray, right: _Ray, sections: Sections, replicates: Array
 ) -> StatisticCurve:
     is_signed = sections.kind == "marginal"
+    for ray in (left, right):
+        ray.trim(np.abs(replicates).max())
     nodes = np.array(left.points[:0:-1] + right.points)
     heights = np.array(left.statistics[:0:-1] + right.statistics)
     places = np.arange((len(nodes) - 1) * _REFINEMENT + 1) / _REFINEMENT

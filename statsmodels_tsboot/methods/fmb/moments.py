@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...estimators.equations.base import Equations
+from ...estimators.findings import all_cautions
 from ...longrun.covariance import lag_window_sum
 from ...longrun.windows import convolve
 from ...numerics.linalg import (
@@ -74,6 +75,16 @@ class SmoothedMoments:
         step = 1e-3 * self.model.typical_error() * np.cos(np.arange(len(self.step_cov)))
         ahead, behind = self.score_sums(np.array([step, 2 * step]))
         return not np.linalg.norm(ahead - behind - step) > 0.5 * np.linalg.norm(step)
+
+    @cached_property
+    def may_be_weak(self) -> bool:
+        """Whether values far from the estimate may be accepted for lack of relevance.
+
+        Elsewhere they are accepted only once a few rows dominate the moments.
+        """
+        if self.model.is_linear or not self.model.has_j_test:
+            return self.model.has_j_test
+        return any(own.kind == "weak instruments" for own in all_cautions(self.model))
 
     @cached_property
     def _reweighting(self) -> Callable[[Array], Array] | None:

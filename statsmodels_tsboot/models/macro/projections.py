@@ -15,6 +15,7 @@ from ...diagnostics.persistence import check_errors
 from ...estimators.base import FitInfo, Refit
 from ...estimators.equations.rank import orthonormal_basis
 from ...estimators.series_refits import SeriesRefitter
+from ...numerics.autoregression import lagged
 from ...numerics.nested_regressions import least_squares
 from .base import (
     FullRefitter,
@@ -48,10 +49,13 @@ class ProjectionsAdapter(InfluenceModel):
         self._series, total = np.array(model.endog, float), len(model.endog)
         terms = len(model.trend.strip("n"))
         self._fixed = np.linspace(-1, 1, total)[:, None] ** np.arange(terms)
-        # A control that is one of the series moves with it, as a shock ordered first.
+        # A control that is one of the series, or its change, moves with that series.
         self._current = list(self._shocks)
+        known = np.hstack([self._fixed[self._lags :], lagged(self._series, self._lags)])
         for column in () if model.exog is None else np.array(model.exog, float).T:
-            twins = _copies(column, self._series, bool(terms))
+            twins = _copies(
+                np.column_stack([column, self._series])[self._lags :], known
+            )
             if twins and twins[0] not in self._current:
                 self._current.append(twins[0])
             else:
@@ -159,10 +163,9 @@ class ProjectionsAdapter(InfluenceModel):
         )
 
 
-def _copies(column: Array, series: Array, has_constant: bool) -> list[int]:
-    """List the series of which a column is a multiple, up to any constant."""
-    both = np.column_stack([column, series])
-    both = both - both.mean(axis=0) * has_constant
+def _copies(both: Array, known: Array) -> list[int]:
+    """List the columns of which the first is a multiple, up to ``known`` regressors."""
+    both = both - known @ least_squares(both, known)
     both /= np.maximum(np.linalg.norm(both, axis=0), 1e-300)
     return np.flatnonzero(np.abs(both[:, 0] @ both[:, 1:]) > 1 - 1e-13).tolist()
 

@@ -48,6 +48,10 @@ class PercentileCurves(Curves):
 
     Those may be corrected for bias, and then belong to another estimator than
     ``estimate``. So its standard error comes from what ``uncorrected`` computes.
+
+    Noise in a nonlinear function moves its replicates' median from its value at their
+    ``centre``, and the estimate from the truth likewise. A band gains that much on the
+    side that has lost it.
     """
 
     def __init__(
@@ -57,10 +61,11 @@ class PercentileCurves(Curves):
         replicates: Array,
         distribution: Distribution,
         limits: tuple[float, float] = (-np.inf, np.inf),
+        centre: Array | None = None,
     ) -> None:
         self.estimate, self.replicates = estimate, replicates
         self._uncorrected, self._distribution = uncorrected, distribution
-        self._limits = limits
+        self._limits, self._centre = limits, centre
 
     @cached_property
     def stderr(self) -> Array:  # type: ignore[override]
@@ -70,12 +75,19 @@ class PercentileCurves(Curves):
         self, alpha: float, simultaneous: bool, rows: list[int], columns: list[int]
     ) -> Array:
         curves = select(self.replicates, rows, columns)
-        return band(curves, alpha, simultaneous, self._distribution).clip(*self._limits)
+        bounds = band(curves, alpha, simultaneous, self._distribution)
+        if self._centre is not None:
+            lost = select(self._centre, rows, columns) - np.median(curves, axis=0)
+            bounds += [np.minimum(lost, 0.0), np.maximum(lost, 0.0)]
+        return bounds.clip(*self._limits)
 
     def cumulated(self) -> "PercentileCurves":
         estimate, replicates = self.estimate.cumsum(0), self.replicates.cumsum(1)
         uncorrected = partial(_summed, self._uncorrected)
-        return PercentileCurves(estimate, uncorrected, replicates, self._distribution)
+        centre = None if self._centre is None else self._centre.cumsum(0)
+        return PercentileCurves(
+            estimate, uncorrected, replicates, self._distribution, centre=centre
+        )
 
 
 def _summed(curves: Callable[[], Array]) -> Array:

@@ -143,8 +143,9 @@ def curves_of(
 ) -> PercentileCurves:
     """Evaluate a function of parameters and impacts, at the fit and its replicates."""
     estimate, plain = function(shocks.estimate)[0], partial(function, shocks.plain)
+    centre = None if shocks.centre is None else function(shocks.centre)[0]
     return PercentileCurves(
-        estimate, plain, function(shocks.corrected), shocks.distribution, limits
+        estimate, plain, function(shocks.corrected), shocks.distribution, limits, centre
     )
 
 
@@ -173,8 +174,8 @@ def impulse_responses(
     ) > 1:
         raise UnsupportedError(
             "orth=True orders the innovations by Cholesky, which has no bearing on "
-            "structural shocks or on a regressor. Give at most one of orth, identify, "
-            "instrument and regressor, and for an SVAR none."
+            "structural shocks or on a regressor. Leave it out. Give at most one of "
+            "orth, identify, instrument and regressor, and for an SVAR none."
         )
     curves: Curves
     stage, variants = None, {}

@@ -55,6 +55,8 @@ class Shocks:
         covariance with the instrument, whose scale means nothing.
     covs : tuple of ndarray
         In that case, the innovations' covariance in the fit and in the replicates.
+    centre : Systems or None
+        The fit without its bias, if the identification adds a bias of its own.
     """
 
     names: tuple[str, ...]
@@ -64,6 +66,7 @@ class Shocks:
     distribution: Distribution
     first_stage: FirstStage | None = None
     covs: tuple[Array, ...] = ()
+    centre: Systems | None = None
 
     def completed(self) -> "Shocks":
         """Scale an instrument's shock to unit variance, and add orthogonal ones."""
@@ -135,10 +138,14 @@ def identified_shocks(
         Systems(params, impacts * sizes[0][:, None]),
         Systems(corrected, impacts * sizes[1][:, None]),
     ]
+    centre = None
     if identify == "long-run":
+        middle = Systems(corrected.mean(axis=0)[None], systems[0].impacts)
+        centre = _long_run(model, middle) if bias_correct else None
         systems = [_long_run(model, own) for own in systems]
+    estimate, plain, unbiased = systems
     return Shocks(
-        model.series_names, systems[0], systems[1], systems[2], boot.distribution
+        model.series_names, estimate, plain, unbiased, boot.distribution, centre=centre
     )
 
 

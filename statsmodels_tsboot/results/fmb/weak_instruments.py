@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...common.silence import silenced
 from ...estimators.equations.base import equations_of
+from ...inference.quantities import Identity
 from ...methods.fmb.method import FMB
 from ..make import run_bootstrap
 from ..parts import Parts
@@ -18,6 +19,8 @@ def robust_set_notes(boot: Parts, alpha: float) -> tuple[str, ...]:
         name for own in weak for name in own.parameters if name in boot.labels.names
     ]
     if not (boot.run and model and names and model.is_linear and model.has_j_test):
+        return ()
+    if not isinstance(boot.distribution.quantity, Identity):  # others of the same name
         return ()
     model.restore()
     # Without spare moments the others' can be solved, which spends no power on them.

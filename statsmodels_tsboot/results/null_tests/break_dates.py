@@ -100,17 +100,14 @@ def find_breaks(boot: Parts, params: Any, max_breaks: int, trim: float) -> Break
         equations_of(boot.live_model("find_breaks()")[0]),
     )
     forms = () if model is None else model.residual_forms()
-    if model is None or len(forms) != 1 or forms[0].regressors is not forms[0].design:
+    form = forms[0] if len(forms) == 1 and forms[0].periods is None else None
+    if model is None or form is None or form.regressors is not form.design:
         raise UnsupportedError(
-            "find_breaks() needs one equation that is fitted as by least squares; not "
-            f"this {boot.record.title}. Fit each equation by OLS, or use break_test()."
+            "find_breaks() needs one equation for one series, fitted as by least "
+            f"squares; not this {boot.record.title}. Fit OLS or AutoReg to each "
+            "series, or to a panel's means by period; or use break_test()."
         )
-    form, dates = forms[0], model.origin.dates
-    if form.periods is not None:
-        raise UnsupportedError(
-            "find_breaks() needs one series without missing rows, and not a panel. Use "
-            "break_test(), or fit the periods' means."
-        )
+    dates = model.origin.dates
     test = break_test(boot, params, trim)
     chosen = np.unique(
         np.array(positions(params, model.origin.labels.names), dtype=int)

@@ -25,7 +25,9 @@ def sections_of(statistic, width=1, kind="marginal"):
         widths=(width, 0),
         origin=np.array([[10.0]]),
         scale=np.array([[[2.0]]]),
-        moments=SimpleNamespace(is_smooth=True, model=SimpleNamespace(restore=list)),
+        moments=SimpleNamespace(
+            is_smooth=True, may_be_weak=False, model=SimpleNamespace(restore=list)
+        ),
         holding_others=lambda moves, which: moves[:, :0],
         evaluate=lambda points, *_: Values(statistic(points), points[:, :0]),
     )

@@ -56,3 +56,25 @@ def test_the_summary_shows_the_valid_set_only_beside_the_warning():
     )
     assert "95% set for x1 that holds however weak" in weak
     assert "weak" not in strong
+
+
+@pytest.mark.parametrize("interval", ["profile", "slice"])
+def test_a_well_identified_likelihood_keeps_its_own_piece(interval):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=200)
+    fit = sm.Poisson(rng.poisson(np.exp(1 + x / 2)), sm.add_constant(x)).fit(disp=0)
+    boot = fit.bootstrap("fmb", interval=interval, reps=199, rng=0)
+    assert np.ptp(boot.conf_int()[1]) < 12 * fit.bse[1]
+
+
+def test_a_function_with_a_distant_pole_keeps_the_profile():
+    fit = weak_fit(np.random.default_rng(0), 1, 3.0)
+    boot = fit.bootstrap("fmb", interval="profile", reps=199, rng=0)
+    inverse = boot.transform(lambda params: 1 / params[1]).conf_int()[0]
+    np.testing.assert_allclose(inverse, 1 / boot.conf_int()[1, ::-1], 1e-3)
+
+
+def test_a_function_does_not_show_its_arguments_set():
+    boot = weak_fit(np.random.default_rng(0), 3, 0.0).bootstrap(reps=199, rng=0)
+    scaled = boot.transform(lambda params: 100 * params, ["const", "x1"])
+    assert "set for" not in " ".join(str(scaled.summary()).split())

@@ -199,3 +199,11 @@ def test_current_controls_give_the_recursive_orderings_errors():
         fit.bootstrap(**RUN).irf().stderr[1:] for fit in (controlled, ordered)
     )
     assert 0.75 < np.median(ours[..., 0] / theirs[..., 2]) < 1.33
+
+
+def test_a_current_change_is_the_same_control_as_its_level():
+    levels, changes = (
+        LocalProjections(SERIES, 2, 2, 4, exog=control).fit().bootstrap(**RUN).bse
+        for control in (SERIES[["infl"]], SERIES[["infl"]].diff().fillna(0))
+    )
+    np.testing.assert_allclose(levels, changes, 1e-6, 1e-10)

@@ -78,7 +78,9 @@ def test_a_rank_is_doubted_below_johansens_critical_value(
     model = adapt(VECM(LEVELS, deterministic=terms).fit())
     gains = np.array([[side * bar - 2, 2]])
     monkeypatch.setattr(ErrorCorrection, "gains", lambda *_: gains)
-    assert bool(model.diagnose()) == (side < 1)
+    assert [own.kind for own in model.diagnose()] == [
+        "unit root" if side < 1 else "weak relation"
+    ]
 
 
 def test_a_vecms_bias_ignores_the_scale_of_its_relation():

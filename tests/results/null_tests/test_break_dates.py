@@ -124,3 +124,13 @@ def test_refusals(real_rate):
     series = np.random.default_rng(0).normal(size=(80, 2))
     with pytest.raises(tsb.UnsupportedError, match="one equation"):
         sm.tsa.VAR(series).fit(1).bootstrap(reps=39, rng=0).find_breaks()
+
+
+@pytest.mark.parametrize("size", [5, 30])
+def test_shifts_beside_a_trend_are_found_however_large(size):
+    rng, times, found = np.random.default_rng(0), np.arange(120), []
+    for noise in rng.normal(size=(10, 120)):
+        y = size * (times // 40) + times / 120 + noise
+        dates = boot_of(y, sm.add_constant(times)).find_breaks("const").dates
+        found.append(list(dates) == [39, 79])
+    assert np.mean(found) >= 0.7
