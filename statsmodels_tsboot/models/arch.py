@@ -157,6 +157,9 @@ class ArchAdapter(GenericLikelihood):
         design = exog * (pulls.std() / sizes)[:, None] @ self.basis[: exog.shape[1]]
         return (residual_form(design, pulls / pulls.std(), design, None),)
 
+    def _check_smooth(self, ratios: Array) -> None:
+        """arch's likelihoods are smooth enough for the ``spacing``."""
+
     def _check_root(self) -> None:
         if not len(self._bound):
             return check_optimum(self, self.leftover)
