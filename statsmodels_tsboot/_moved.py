@@ -1,4 +1,4 @@
-"""Import paths that an earlier manual showed, kept working for ever."""
+"""Import paths that an earlier manual showed, or that pickles hold, kept for ever."""
 
 import sys
 from importlib import import_module
@@ -6,15 +6,42 @@ from types import ModuleType
 
 # Each old module, and the public names that it offered.
 _OLD_HOMES = {
-    "methods.blocks": ("BlockMethod",),
+    "methods.auto": ("Auto",),
+    "methods.block_block": ("BlockBlock",),
+    "methods.blocks": ("BlockMethod", "CBB", "IID", "MBB", "NBB", "SB"),
+    "methods.dwb": ("DWB",),
+    "methods.fmb": ("FMB",),
+    "methods.kernel": ("KBB",),
+    "methods.markov": ("Markov", "NPAR"),
+    "methods.matched": ("Matched",),
+    "methods.residual": ("Residual",),
+    "methods.sieve": ("Sieve",),
+    "methods.subsampling": ("Subsampling",),
+    "methods.tapered": ("TBB",),
+    "methods.wbdd": ("WBDD",),
+    "methods.wild": ("BlockWild", "Wild"),
     "methods.windowed": ("Windows",),
-    "results.comparison": ("SummaryTable",),
+    "results.comparison": ("SummaryTable", "summary_table"),
+    "results.fmb": ("FMBResults",),
     "results.forecasts": ("ForecastResults",),
     "results.impulses": ("ImpulseResponses",),
+    "results.j_test": ("JTestResults",),
+    "results.margins": ("MarginalEffects",),
     "results.moments": ("JTestResults",),
+    "results.plots": ("plot_intervals",),
     "results.prediction": ("PredictionResults",),
     "results.region": ("ConfidenceRegion",),
+    "results.storage": ("load",),
     "results.summary": ("Summary",),
+    "series.correlations": ("acf",),
+    "series.dynamics": ("AutoregressionResults", "autoregression"),
+    "series.empirical": ("ecdf", "quantile"),
+    "series.goodness": ("cramer_von_mises", "ks_2samp", "ks_test"),
+    "series.periodograms": ("AAPB", "Periodogram"),
+    "series.spectra": ("spectral_ratio", "spectrum"),
+    "series.statistic": ("bootstrap_statistic",),
+    "series.verdicts": ("DistributionTestResults",),
+    "series.vstatistics": ("v_statistic",),
 }
 
 

@@ -104,9 +104,11 @@ def always(plan, errors):
 # How to switch each part off, and a quick sign of the samples in which that can matter.
 # fmt: off
 PARTS = {
-    "Blocks of rows": (off("method._ordered", lambda own, *_: (own, None)), has_blocks),
+    "Blocks of rows": (
+        off("rule.RegressionRule._ordered", lambda own, *_: (own.sieve, None)),
+        has_blocks),
     "Prewhitening of the blocks' error": (
-        off("method.prewhitened_cov", plain_cov), has_blocks),
+        off("rule.prewhitened_cov", plain_cov), has_blocks),
     "An order above one": (off("errors.aic_order", lambda _: 1),
         lambda _, errors: errors.process.order > 1),
     "The order's allowance for the fit": (
@@ -114,7 +116,8 @@ PARTS = {
     "Bias correction": (off("autoregression._CORRECTIONS", 0), always),
     "Hidden variance": (off("studentizer.BlockStudentizer.hidden", no_hidden), always),
     "Telling what rests on few blocks": (off("errors.FEW_BLOCKS", 9), is_concentrated),
-    "Borrowed innovations": (off("few_rows._SMALLEST_SHARE", 9),
+    "Borrowed innovations": (partial(patch,
+        "statsmodels_tsboot.methods.model_based.borrowed._SMALLEST_SHARE", 9),
         lambda _, errors: errors.borrowed.rows.size),
     "Larger ones for a noisy event": (off("errors.relative_volatility", lambda *_: 1.0),
         lambda _, errors: errors.borrowed.rows.size),

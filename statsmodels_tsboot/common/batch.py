@@ -24,12 +24,15 @@ class Batch:
         why a replicate failed, or what is odd about one that was kept.
     extras : dict of ndarray
         Further statistics of each replicate.
+    along : ndarray or None
+        If set, ``cov`` is only that of the combinations ``along @ params``.
     """
 
     params: Array
     cov: Array | None = None
     flags: dict[str, Array] = field(default_factory=dict)
     extras: dict[str, Array] = field(default_factory=dict)
+    along: Array | None = None
 
     @property
     def failed(self) -> Array:
@@ -73,6 +76,8 @@ class Pivot:
     nominal : ndarray, optional
         A covariance with little noise. Joint tests shrink the others towards its
         shape, the more so the fewer ``n_blocks`` there are for each restriction.
+    along : ndarray, optional
+        If set, ``replicate_covs`` are only those of the combinations in its rows.
     """
 
     cov: Array
@@ -81,6 +86,7 @@ class Pivot:
     replicate_covs: Array
     nominal: Array | None = None
     n_blocks: float = np.inf
+    along: Array | None = None
 
 
 def variances(covs: Array) -> Array:

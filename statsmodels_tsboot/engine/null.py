@@ -24,14 +24,24 @@ class NullRun:
     """
 
     def __init__(self, run: Run, restricted: Run) -> None:
-        self._run, self._restricted = run, restricted
+        self._run, self._restricted, self.is_huge = run, restricted, run.is_huge
         shift = run.plan.model.params - restricted.plan.model.params
         self.batch = Batch(restricted.batch.params + shift)
         self.centre = restricted.centre + shift
 
     @cached_property
     def pivots(self) -> tuple[Pivot, ...]:
-        pairs = zip(self._run.marginal_pivots, self._restricted.pivots, strict=True)
+        return self._moved(self._restricted.pivots)
+
+    @cached_property
+    def marginal_pivots(self) -> tuple[Pivot, ...]:
+        return self._moved(self._restricted.marginal_pivots)
+
+    def pivots_along(self, matrix: Array) -> tuple[Pivot, ...]:
+        return self._moved(self._restricted.pivots_along(matrix))
+
+    def _moved(self, pivots: tuple[Pivot, ...]) -> tuple[Pivot, ...]:
+        pairs = zip(self._run.marginal_pivots, pivots, strict=True)
         return tuple(replace(null, cov=own.cov) for own, null in pairs)
 
     @property
@@ -55,7 +65,13 @@ def null_run(
         return run  # rows shifted to obey the null give the very same errors
     settings = replace(run.settings, progress=False)
     return NullRun(
-        run, Run(plan.method.plan(model, plan.refit), settings, studentize, whole=True)
+        run,
+        Run(
+            plan.method.plan(model, plan.refit),
+            settings,
+            studentize,
+            whole=not run.is_huge,
+        ),
     )
 
 

@@ -15,6 +15,8 @@ from .settings import Settings, check_memory
 _TOLERATED_FAILURES = 0.01
 # Covariances of more parameters than this, and more numbers in all, wait until needed.
 _FEW_PARAMETERS, _KEPT_ENTRIES = 12, 2**22
+# Beyond this many they are never kept, unless a test involves most of the parameters.
+_HUGE_ENTRIES = 2**24
 
 
 class Run:
@@ -28,6 +30,8 @@ class Run:
     ----------
     error_rule : str or None
         The interval rule that standard errors are scaled to agree with.
+    is_huge : bool
+        Whether a test should ask for ``pivots_along`` its own restrictions.
     """
 
     error_rule: str | None = None
@@ -38,6 +42,7 @@ class Run:
         self.plan, self.settings, width = plan, settings, len(plan.model.params)
         is_wide = width > _FEW_PARAMETERS and settings.reps * width**2 > _KEPT_ENTRIES
         self._is_wide = is_wide and not whole
+        self.is_huge = self._is_wide and settings.reps * width**2 > _HUGE_ENTRIES
         studentize &= plan.has_pivot
         self.batch = self._simulate(studentize and plan.can_studentize, self._is_wide)
         fallback = plan.fallback() if self._fails_often() else None
@@ -106,13 +111,31 @@ class Run:
         """The same for one parameter at a time: replicates may have only variances."""
         return self._pivots(marginal=True) if self._is_wide else self.pivots
 
+    def pivots_along(self, matrix: Array) -> tuple[Pivot, ...]:
+        """Repeat the run for the covariances of ``matrix @ params`` alone."""
+        plan, (size, width) = self.plan, matrix.shape
+        if "pivots" in vars(self) or 2 * size > width or not plan.can_project:
+            return self.pivots
+        further = () if self.further is None else self.further.pivots_along(matrix)
+        if not plan.has_pivot:
+            return further
+        plan.check_studentized()
+        plan.model.restore()
+        check_memory(self.settings.reps, width, size**2)
+        simulate = partial(plan.simulate_along, matrix=matrix)
+        # A batch holds each replicate's whole covariance, many times over.
+        cost = max(plan.cost(True), 16 * width**2)
+        batch = simulate_all(simulate, cost, plan.model.nobs, self.settings)
+        self._check_repeated(batch)
+        return plan.pivots(replace(batch, along=matrix)) + further
+
     @cached_property
     def further(self) -> "Run | None":
         """The run of the plan's further bootstrap, if it has one."""
         if self.plan.further is None:
             return None
         self.plan.model.restore()
-        return Run(self.plan.further, self.settings, True, whole=not self._is_wide)
+        return Run(self.plan.further(), self.settings, True, whole=not self._is_wide)
 
     def _pivots(self, marginal: bool) -> tuple[Pivot, ...]:
         own = self._own_pivots(marginal) if self.plan.has_pivot else ()

@@ -1,7 +1,7 @@
 """The bootstrap distribution of some quantities, and inference on each of them."""
 
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import special
@@ -9,6 +9,7 @@ from scipy import special
 from ..common.arrays import Array, finite_rows
 from ..common.batch import Batch, Pivot
 from ..common.errors import warn
+from ..numerics.linalg import sandwich, sandwich_diagonal
 from .intervals import (
     STUDENTIZED,
     BCa,
@@ -29,7 +30,8 @@ class Source(Protocol):
     """Replicates of the parameters: a live run, or one that was saved.
 
     It may also name an ``error_rule``: see ``Distribution.sd``. And it may have
-    ``marginal_pivots``, which are cheaper and serve one parameter at a time.
+    ``marginal_pivots``, which are cheaper and serve one parameter at a time. One that
+    ``is_huge`` has ``pivots_along`` too.
     """
 
     @property
@@ -156,10 +158,7 @@ class Distribution:
     def studentized(self, pivot: Pivot) -> tuple[Array, Array]:
         """Return the original standard errors, and the replicates' t statistics."""
         kept, errors = self.pivot_errors(pivot)
-        rows = slice(None) if kept.all() else kept  # covariances are large to copy
-        own = self.quantity.variances(
-            pivot.replicates[rows], pivot.replicate_covs[rows]
-        )
+        own = self.replicate_covs(pivot, kept, jointly=False)
         original = self.quantity.variances(self.params[None], pivot.cov[None])[0]
         with np.errstate(divide="ignore", invalid="ignore"):
             # A replicate without a usable error counts as extreme, never as missing.
@@ -167,16 +166,43 @@ class Distribution:
         ratios[(errors == 0) | self.is_fixed] = 0.0
         return np.sqrt(np.maximum(original, 0.0)), ratios
 
-    @property
-    def _pivots(self) -> tuple[Pivot, ...]:
+    def replicate_covs(self, pivot: Pivot, kept: Array, jointly: bool) -> Array:
+        """Return the quantities' covariances in the kept replicates, or variances."""
+        rows = slice(None) if kept.all() else kept  # covariances are large to copy
+        points, covs = pivot.replicates[rows], pivot.replicate_covs[rows]
+        if pivot.along is None:
+            spread = self.quantity.covariances if jointly else self.quantity.variances
+            return spread(points, covs)
+        local = self.quantity.jacobians(points) @ np.linalg.pinv(pivot.along)
+        return (sandwich if jointly else sandwich_diagonal)(local, covs)
+
+    @cached_property
+    def pivots(self) -> tuple[Pivot, ...]:
+        """The cheapest pivots that serve each quantity by itself."""
         if not self.quantity.is_marginal:
-            return self.source.pivots
+            return self.joint_pivots
         return getattr(self.source, "marginal_pivots", None) or self.source.pivots
+
+    @cached_property
+    def joint_pivots(self) -> tuple[Pivot, ...]:
+        """The cheapest pivots that serve the quantities together."""
+        source: Any = self.source
+        if not getattr(source, "is_huge", False):
+            return self.source.pivots
+        stacks = [own.replicates for own in source.marginal_pivots]
+        slopes = [self.quantity.jacobians(own[finite_rows(own)]) for own in stacks]
+        if all(own.ndim == 2 for own in slopes):
+            rows = slopes[0][slopes[0].any(axis=1)]
+            return source.pivots_along(rows / np.linalg.norm(rows, axis=1)[:, None])
+        is_used = np.any(
+            [own.reshape(-1, len(self.params)).any(axis=0) for own in slopes], axis=0
+        )
+        return source.pivots_along(np.eye(len(is_used))[is_used])
 
     def standardized(self, interval: str) -> list[tuple[Array, Array]]:
         """Return ``studentized`` for each pivot, or its like without studentizing."""
         if interval in STUDENTIZED:
-            return [self.studentized(pivot) for pivot in self._pivots]
+            return [self.studentized(pivot) for pivot in self.pivots]
         spread = self.spread
         return [(spread, self.errors / np.where(self.is_fixed, np.inf, spread))]
 

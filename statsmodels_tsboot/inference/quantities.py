@@ -1,5 +1,6 @@
 """Functions of the parameters, and how they carry over to replicates and pivots."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
@@ -8,6 +9,8 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.batch import variances
 from ..numerics.linalg import sandwich
+
+_STEP = 1e-6
 
 
 class Quantity(ABC):
@@ -82,14 +85,63 @@ class Smooth(Quantity):
         return self.function(points)
 
     def jacobians(self, points: Array) -> Array:
-        base = self.function(points)
-        jacobians = np.zeros((*base.shape, len(self.steps)))
-        for j in np.flatnonzero(self.steps):
+        return self._differences(points, self.steps)
+
+    def _differences(self, points: Array, steps: Array) -> Array:
+        base = self.values(points)
+        jacobians = np.zeros((*base.shape, len(steps)))
+        for j in np.flatnonzero(steps):
             moved = points.copy()
-            moved[:, j] += self.steps[j]
+            moved[:, j] += steps[j]
             change = moved[:, j] - points[:, j]
             jacobians[..., j] = (self.function(moved) - base) / change[:, None]
         return jacobians
+
+
+class Costly(Smooth):
+    """A function that is called a point at a time, and so as seldom as possible.
+
+    Its secants about ``origin``, each one ``spread`` long, suggest whether it is linear
+    and which arguments it ignores. Both are checked at every point that relies on them.
+    """
+
+    def __init__(
+        self, function: Callable[[Array], Array], origin: Array, spread: Array
+    ) -> None:
+        super().__init__(function, _STEP * spread)
+        self._origin, self._known = origin[None], dict[tuple[str, bytes], Array]()
+
+    def _remembered(
+        self, what: str, compute: Callable[[Array], Array], points: Array
+    ) -> Array:
+        key = what, hashlib.sha1(points.tobytes()).digest()
+        if key not in self._known:
+            self._known[key] = compute(points)
+        return self._known[key]
+
+    def values(self, points: Array) -> Array:
+        return self._remembered("values", self.function, points).copy()
+
+    def jacobians(self, points: Array) -> Array:
+        return self._remembered("slopes", self._jacobians, points)
+
+    def _jacobians(self, points: Array) -> Array:
+        if len(points) == 1:
+            return super().jacobians(points)
+        values, secants = (
+            self.values(points),
+            self._differences(self._origin, self.steps / _STEP)[0],
+        )
+        moves = (points - self._origin) @ secants.T
+        misses = np.abs(values - self.values(self._origin) - moves)
+        if (misses <= 1e-9 * np.abs(moves).max(axis=0) + 1e-14 * np.abs(values)).all():
+            return np.asarray(secants)
+        idle = self.steps * ~secants.any(axis=0)
+        if np.count_nonzero(idle) > 1:
+            nudged = self.function(points + idle * np.sqrt(np.arange(len(idle)) + 2))
+            if np.array_equal(nudged, values, equal_nan=True):
+                return self._differences(points, self.steps - idle)
+        return super().jacobians(points)
 
 
 class Composed(Quantity):

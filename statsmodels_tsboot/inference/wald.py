@@ -48,11 +48,10 @@ def wald(distribution: Distribution, null: Array, interval: str) -> Wald:
         statistic = float(((whitener @ gap) ** 2).sum())
         return Wald(statistic, df, None if interval == "normal" else replicates)
     tests, quantity = [], distribution.quantity
-    for pivot in distribution.source.pivots:
+    for pivot in distribution.joint_pivots if df > 1 else distribution.pivots:
         kept, errors = distribution.pivot_errors(pivot)
         cov = quantity.covariances(distribution.params[None], pivot.cov[None])[0]
-        rows = slice(None) if kept.all() else kept  # covariances are large to copy
-        covs = quantity.covariances(pivot.replicates[rows], pivot.replicate_covs[rows])
+        covs = distribution.replicate_covs(pivot, kept, df > 1).reshape(-1, df, df)
         if pivot.nominal is not None and df > 1:
             at = distribution.params[None]
             nominal = quantity.covariances(at, pivot.nominal[None])[0]

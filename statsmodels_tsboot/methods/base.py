@@ -1,7 +1,8 @@
 """The two halves of a method: the user's settings, and a plan for one model."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from ..common.arrays import Array
@@ -9,6 +10,7 @@ from ..common.batch import Batch, Pivot
 from ..common.errors import Cautions, UnsupportedError
 from ..common.streams import Streams
 from ..estimators.base import Estimator, Refit
+from ..numerics.linalg import sandwich
 
 _NOT_STUDENTIZED = (
     "These replicates cannot be studentized: the estimator has no standard error of "
@@ -74,11 +76,15 @@ class Plan(ABC):
         Whether standard errors are scaled to agree with the 95% intervals.
     borrows_errors : bool
         Whether rows that a parameter has fitted get their errors from other rows.
-    further : Plan or None
-        Another bootstrap, whose pivots a test must pass too. It runs when they are
-        first needed, which for forecasts and responses is never.
+    further : callable or None
+        Plans another bootstrap, whose pivots a test must pass too. It is called when
+        they are first needed, which for forecasts and responses is never.
     has_pivot : bool
         Whether the plan's own replicates give one as well.
+    can_project : bool
+        Whether ``pivots`` can do with the batches of ``simulate_along``.
+    steps : tuple of str
+        The parts of the default that it has, by the names that its description uses.
     notes : tuple of str
         Sentences for the summary.
     cautions : tuple of Caution
@@ -94,8 +100,9 @@ class Plan(ABC):
     uses_residuals = False
     scales_errors = False
     borrows_errors = False
-    further: "Plan | None" = None
-    has_pivot = True
+    further: "Callable[[], Plan] | None" = None
+    has_pivot = can_project = True
+    steps: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     cautions: Cautions = ()
     results_kind = "BootstrapResults"
@@ -112,6 +119,12 @@ class Plan(ABC):
         """Studentize, but keep only the variances; some plans never form the rest."""
         return self.simulate(streams, True).marginal()
 
+    def simulate_along(self, streams: Streams, matrix: Array) -> Batch:
+        """Studentize, but keep only the covariance of ``matrix @ params``."""
+        batch = self.simulate(streams, True)
+        assert batch.cov is not None
+        return replace(batch, cov=sandwich(matrix, batch.cov))
+
     @abstractmethod
     def centre(self, batch: Batch) -> Array:
         """Return the parameter's true value in the bootstrap population."""
@@ -127,16 +140,22 @@ class Plan(ABC):
     def pivots(self, batch: Batch) -> tuple[Pivot, ...]:
         """Return the studentized pivots. A test rejects only if all of them do."""
         assert batch.cov is not None
-        return (Pivot(self.covariance(), batch.params, self.centre(batch), batch.cov),)
+        parts = self.covariance(), batch.params, self.centre(batch), batch.cov
+        return (Pivot(*parts, along=batch.along),)
 
     def check_studentized(self) -> None:
         """Refuse a studentized interval that this plan cannot give."""
         if not self.can_studentize:
             raise UnsupportedError(_NOT_STUDENTIZED)
 
+    @property
+    def replicate_steps(self) -> tuple[str, ...]:
+        """Those of ``steps`` that make the replicates themselves."""
+        return self.steps
+
     def causes(self) -> list[str]:
         """Name, for each parameter, what would make its error exceed a HAC one."""
-        return [] if self.further is None else self.further.causes()
+        return []
 
     def fallback(self) -> "Plan | None":
         """Return a plan to run instead if too many of this one's replicates fail."""

@@ -8,10 +8,11 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.batch import Batch, Pivot, variances
 from ..common.streams import Streams
+from ..numerics.linalg import sandwich
 from .base import Method, Plan
 
 SECOND_FAILED = "failed in the second bootstrap"
-_SECOND, _SECOND_COV = "second replicates", "second covariances"
+SECOND_PIVOT = _SECOND, _SECOND_COV = "second replicates", "second covariances"
 # A variance under this share of the sample's is what rounding has left of none.
 _ROUNDING = 1e-8
 
@@ -44,6 +45,7 @@ class IntersectionPlan(Plan):
         self.borrows_errors = first.borrows_errors or (second or first).borrows_errors
         self.uses_residuals = first.uses_residuals or (second or first).uses_residuals
         self.notes = (*notes, *first.notes)
+        self.steps = first.steps + (second.steps if second else ())
         self.cautions = tuple(
             dict.fromkeys(first.cautions + (second or first).cautions)
         )
@@ -63,6 +65,12 @@ class IntersectionPlan(Plan):
         if self.second is None:
             return batch
         return self._join(batch, self.second.simulate_marginal(streams.branch(1)))
+
+    def simulate_along(self, streams: Streams, matrix: Array) -> Batch:
+        batch = self.first.simulate_along(streams, matrix)
+        if self.second is None:
+            return batch
+        return self._join(batch, self.second.simulate_along(streams.branch(1), matrix))
 
     def _join(self, batch: Batch, other: Batch) -> Batch:
         assert other.cov is not None
@@ -84,7 +92,9 @@ class IntersectionPlan(Plan):
     def pivots(self, batch: Batch) -> tuple[Pivot, ...]:
         pivots = self.first.pivots(batch)
         if self.second is not None:
-            other = Batch(batch.extras[_SECOND], batch.extras[_SECOND_COV])
+            other = Batch(
+                batch.extras[_SECOND], batch.extras[_SECOND_COV], along=batch.along
+            )
             # In one order, whichever gives the replicates, as an imposed null needs.
             more = self.second.pivots(other)
             pivots = (*more, *pivots) if self.first.uses_residuals else (*pivots, *more)
@@ -92,20 +102,26 @@ class IntersectionPlan(Plan):
 
     def _finish(self, pivot: Pivot) -> Pivot:
         """Lend the sample's covariance to replicates without one, as at an edge."""
-        covs = pivot.replicate_covs
-        own = variances(covs)[:, np.diag(pivot.cov) > 0]
-        least = _ROUNDING * np.diag(pivot.cov)[np.diag(pivot.cov) > 0]
-        is_broken = ~((own > least) & np.isfinite(own)).all(axis=1)
+        covs, cov = pivot.replicate_covs, pivot.cov
+        cov = cov if pivot.along is None else sandwich(pivot.along, cov)
+        own, least = (
+            variances(covs)[:, np.diag(cov) > 0],
+            np.diag(cov)[np.diag(cov) > 0],
+        )
+        is_broken = ~((own > _ROUNDING * least) & np.isfinite(own)).all(axis=1)
         if is_broken.any():
             covs = covs.copy()
-            covs[is_broken] = pivot.cov if covs.ndim == 3 else np.diag(pivot.cov)
+            covs[is_broken] = cov if covs.ndim == 3 else np.diag(cov)
         return replace(
             pivot, replicate_covs=covs, nominal=self._nominal, n_blocks=self._n_blocks
         )
 
+    @property
+    def replicate_steps(self) -> tuple[str, ...]:
+        return self.first.steps
+
     def causes(self) -> list[str]:
-        plans = self.first, self.second, self.further
-        return next(filter(None, (plan.causes() for plan in plans if plan)), [])
+        return self.first.causes() or (self.second or self.first).causes()
 
     def fallback(self) -> Plan | None:
         first = self.first.fallback()

@@ -59,6 +59,8 @@ class UnitsPlan(Plan):
     model: Equations
     scales_errors = borrows_errors = True
 
+    can_project = False
+
     def __init__(
         self,
         model: Equations,
@@ -87,6 +89,7 @@ class UnitsPlan(Plan):
     def _set(self, timed: Plan | None) -> None:
         self._timed, section = timed, self._section
         jackknife = f"a jackknife over the {len(section.labels)} units"
+        self.steps = ("units", *(timed.steps if timed else ()))
         if timed is not None:
             self.method, self.refit = timed.method, timed.refit
             self.cautions = timed.cautions
@@ -189,6 +192,14 @@ class UnitsPlan(Plan):
         ]
         filled = (_filled(pivot, own, section.by_period) for pivot in timed)
         return (*filled, _filled(own, timed[0], section.by_unit))
+
+    @property
+    def replicate_steps(self) -> tuple[str, ...]:
+        return (
+            self._timed.replicate_steps
+            if self._timed and self._is_timed
+            else ("units",)
+        )
 
     def causes(self) -> list[str]:
         if self._timed is None or not self._is_timed:

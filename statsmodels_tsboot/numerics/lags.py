@@ -67,11 +67,11 @@ class Lags:
 
         Both are replicates by columns by rows.
         """
+        changes = np.ascontiguousarray(changes)
         for lag, variable, column in zip(*np.nonzero(self.weights), strict=True):
             weight = self.weights[lag, variable, column]
-            regressors[:, column, lag + 1 :] += (
-                weight * changes[:, variable, : -lag - 1]
-            )
+            past = changes[:, variable, : -lag - 1]
+            regressors[:, column, lag + 1 :] += past if weight == 1 else weight * past
 
 
 def find_lags(endog: Array, exog: Array) -> Lags:

@@ -11,11 +11,12 @@ import pandas as pd
 
 from ..common.arrays import Array
 from ..common.errors import warn
+from ..common.labels import Table
 from ..common.options import probability, switch
 from ..engine.null import null_run
 from ..inference.distribution import Distribution
 from ..inference.intervals import STUDENTIZED, alternative_name
-from ..inference.quantities import Identity, Linear, Smooth
+from ..inference.quantities import Costly, Identity, Linear
 from ..inference.simultaneous import simultaneous_bounds
 from ..inference.wald import wald
 from . import monte_carlo
@@ -45,6 +46,7 @@ from .prediction.means import PredictionResults, predict
 from .restrictions import check_errors_known, combination_names, parse_restrictions
 from .sensitivity import sensitivity
 from .tables.columns import positions
+from .tables.paragraph import methods_paragraph
 from .tables.ratios import exponentiated, ratio_name
 from .tables.summary import TIDY_COLUMNS, Summary, summarise
 from .terms import TermTestResults, pairwise_tests, term_tests
@@ -79,7 +81,7 @@ class BootstrapResults(Estimates):
     growth  2.7  4.1
     """
 
-    def cov_params(self) -> Any:
+    def cov_params(self) -> Table:
         """Return the covariance with the replicates' correlations and ``bse``."""
         return self._labels.matrix(self._distribution.cov)
 
@@ -90,7 +92,7 @@ class BootstrapResults(Estimates):
         alternative: str = "two-sided",
         *,
         simultaneous: bool = False,
-    ) -> Any:
+    ) -> Table:
         """Return confidence intervals.
 
         Parameters
@@ -302,7 +304,7 @@ class BootstrapResults(Estimates):
         """
         own = self._distribution
         function = UserFunction(func, own.estimate, self._labels, names)
-        distribution = own.of(Smooth(function, 1e-6 * own.spread))
+        distribution = own.of(Costly(function, own.estimate, own.spread))
         results = BootstrapResults(distribution, function.labels, self._record)
         lost = results.n_failed - self.n_failed
         if results.reps - results.n_failed < 2:
@@ -775,6 +777,23 @@ class BootstrapResults(Estimates):
             np.column_stack(columns), self._labels.index, list(headings)
         )
 
+    def methods_paragraph(self) -> str:
+        """Return a paragraph for a paper, on how these results were computed.
+
+        It names each bootstrap that ran, with its settings and its source, and any
+        warning that the run gave.
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_tsboot as tsb
+        >>> data = sm.datasets.macrodata.load_pandas().data
+        >>> fit = sm.formula.ols("unemp.diff() ~ realgdp.pct_change()", data).fit()
+        >>> "Künsch, 1989" in fit.bootstrap("mbb", rng=0).methods_paragraph()
+        True
+        """
+        return methods_paragraph(self._parts)
+
     def monte_carlo_error(
         self, alpha: float = 0.05, interval: str | None = None
     ) -> pd.DataFrame:
@@ -946,7 +965,7 @@ class BootstrapResults(Estimates):
         replicates = own.replicates[own.kept].clip(*own.limits.T)[:, chosen]
         return draw_replicates(table, replicates, alpha, rule, ax)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], *, whole: bool = False) -> None:
         """Write the results to a file that ``statsmodels_tsboot.load`` opens.
 
         The file holds numbers and text, but no code and none of the model's data.
@@ -958,14 +977,21 @@ class BootstrapResults(Estimates):
         ----------
         path : str or path-like
             Used as given; ``.tsboot`` is a good suffix.
+        whole : bool
+            Whether to keep each replicate's covariances even if they take hundreds of
+            megabytes, as with over 130 parameters and 999 replicates. Without them such
+            a file gives every table and interval, but no studentized joint test.
         """
-        storage.save(self, path)
+        storage.save(self, path, whole)
 
     def __repr__(self) -> str:
         record = self._record
         return (
             f"<BootstrapResults: {record.title}, {record.method!r}, reps={record.reps}>"
         )
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
 
 
 class MarginalEffects(BootstrapResults):

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 
 from ..common.errors import Cautions, issue
-from ..common.labels import Labels
+from ..common.labels import Labels, Table, Values
 from ..engine.run import Run
 from ..inference.distribution import Distribution
 from ..inference.intervals import interval_name
@@ -181,12 +181,12 @@ class Estimates:
         return self._parts.n_failed
 
     @property
-    def params(self) -> Any:
+    def params(self) -> Values:
         """The original estimates."""
         return self._labels.vector(self._distribution.estimate)
 
     @property
-    def replicates(self) -> Any:
+    def replicates(self) -> Table:
         """A row a replicate, on the estimator's own scale; a failed one is NaN."""
         distribution = self._distribution
         return self._labels.rows(
@@ -194,7 +194,7 @@ class Estimates:
         )
 
     @property
-    def bse(self) -> Any:
+    def bse(self) -> Values:
         """The standard errors.
 
         Under a named method they are ``spread``. Under ``"auto"`` they are scaled, so
@@ -203,24 +203,24 @@ class Estimates:
         return self._labels.vector(self._distribution.sd)
 
     @property
-    def spread(self) -> Any:
+    def spread(self) -> Values:
         """The standard deviation of the replicates."""
         return self._labels.vector(self._distribution.spread)
 
     @property
-    def bias(self) -> Any:
+    def bias(self) -> Values:
         """The replicates' mean, less the true value in the bootstrap population."""
         return self._labels.vector(self._distribution.errors.mean(axis=0))
 
     @property
-    def tvalues(self) -> Any:
+    def tvalues(self) -> Values:
         """``params / bse``."""
         return self._labels.vector(
             ratio(self._distribution.estimate, self._distribution.sd)
         )
 
     @property
-    def pvalues(self) -> Any:
+    def pvalues(self) -> Values:
         """Two-sided p-values of zero, from the ``interval`` rule."""
         zeros = np.zeros(len(self._labels.names))
         return self._labels.vector(

@@ -15,8 +15,11 @@ from ..inference.distribution import Distribution
 from ..inference.intervals import critical_value, exceedance, first_rejection
 from ..inference.simultaneous import stepdown_pvalues
 from ..inference.wald import Wald
+from .tables.display import text_html
 from .tables.pvalues import at_floor, pvalue_phrase
 from .tables.summary import Summary, estimates_table
+
+_LONGEST_NAME = 40
 
 
 class TTestResults:
@@ -111,10 +114,14 @@ class TTestResults:
             f"P-values and bounds: {self._interval}, alternative {self._alternative}."
         )
         note += " The null is imposed." if self._under_null else ""
+        table = self.summary_frame(alpha)
+        if max(map(len, table.index)) > _LONGEST_NAME:
+            table.index = [_shortened(name, j) for j, name in enumerate(table.index)]
+            note += " summary_frame() spells out the restrictions that are cut short."
         return Summary(
             "Bootstrap Tests of Restrictions",
             [],
-            self.summary_frame(alpha),
+            table,
             [note],
             self._at_floor(),
         )
@@ -126,6 +133,16 @@ class TTestResults:
 
     def __repr__(self) -> str:
         return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
+
+def _shortened(name: str, row: int) -> str:
+    """Number a long restriction as statsmodels does, and keep its two ends."""
+    if len(name) <= _LONGEST_NAME:
+        return name
+    return f"c{row}: {name[:10].rstrip()} ... {name[-10:].lstrip()}"
 
 
 class SimulatedTest:
@@ -156,6 +173,10 @@ class SimulatedTest:
     def _critical_value(self, alpha: float) -> Any:
         side = self._side
         return side * critical_value(side * np.asarray(self.null_distribution), alpha)
+
+    def _repr_html_(self) -> str:
+        title, _, rest = repr(self)[1:-1].rpartition(": statistic=")
+        return text_html(title, f"statistic={rest}".replace("=", " = "))
 
     def _line(self, title: str, df: str = "", details: str = "") -> str:
         return (

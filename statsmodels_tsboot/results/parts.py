@@ -9,6 +9,7 @@ from ..engine.run import Run
 from ..engine.settings import Settings
 from ..estimators.base import Estimator
 from ..inference.distribution import Distribution
+from ..inference.intervals import STUDENTIZED
 from ..inference.quantities import Identity
 from .record import Record
 
@@ -32,6 +33,19 @@ class Parts:
     def n_failed(self) -> int:
         """The number of replicates without an estimate."""
         return int((~self.distribution.kept).sum())
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        """The parts of the default that the intervals come from."""
+        if self.run is None:
+            return self.record.steps
+        plan = self.run.plan
+        if self.record.interval not in STUDENTIZED:  # then only the replicates count
+            return plan.replicate_steps
+        steps = plan.steps * plan.has_pivot + ("periods",) * bool(
+            plan.model.origin.rows
+        )
+        return steps + (self.run.further.plan.steps if self.run.further else ())
 
     def live_fit(self, what: str) -> Any:
         """Return the fit, or explain that ``what`` cannot do without it."""

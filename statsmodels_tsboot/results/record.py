@@ -23,6 +23,8 @@ class Record:
         options may have changed by the time they are opened.
     cautions : tuple of Caution
         The warnings about the fit, whose texts are among the ``notes``.
+    steps, version
+        For results from a file, ``Parts.steps`` and the release that computed them.
     """
 
     title: str
@@ -38,6 +40,8 @@ class Record:
     notes: tuple[str, ...]
     saved_settings: tuple[tuple[str, str], ...] | None = None
     cautions: Cautions = ()
+    steps: tuple[str, ...] = ()
+    version: str = ""
 
     @classmethod
     def of(

@@ -14,6 +14,7 @@ from ..common.labels import Labels
 from ..common.options import listing, probability, suggestion, switch
 from .hypotheses import TTestResults, WaldTestResults
 from .parts import Parts
+from .tables.display import frame_html
 
 _STEPDOWN = "stepdown"
 _PAIR_COLUMNS = ["coef", "std err", "t", "P>|t|", "Conf. Int. Low", "Conf. Int. Upp."]
@@ -42,6 +43,9 @@ class TermTestResults:
 
     def __repr__(self) -> str:
         return f"Bootstrap Wald tests of terms\n{self.table.to_string()}"
+
+    def _repr_html_(self) -> str:
+        return frame_html("Bootstrap Wald tests of terms", self.table)
 
 
 def term_tests(

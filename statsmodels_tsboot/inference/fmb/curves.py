@@ -12,7 +12,7 @@ from .profile import Sections
 # met the edge of the parameter space, or the other parameters could not be solved.
 EXCEEDED, OPEN, EDGE, FAILED = "exceeded", "open", "edge", "failed"
 
-_FARTHEST = 1e4
+_FAR, _FARTHEST = 10, 1e4
 _USUAL_RISE, _LARGEST_RISE = 0.4, 0.8
 _MOST_POINTS = 200
 _REFINEMENT = 8
@@ -136,7 +136,7 @@ class _Ray:
     def __init__(
         self, section: int, sign: int, statistic: float, others: Array, is_whole: bool
     ) -> None:
-        self.section, self.sign, self._is_whole = section, sign, is_whole
+        self.section, self.sign, self.is_whole = section, sign, is_whole
         self.points, self.statistics = [0.0], [statistic]
         self.others, self.drift = others, np.zeros_like(others)
         self.stride, self.wariness = _USUAL_RISE, 0
@@ -150,7 +150,7 @@ class _Ray:
         """Take or refuse the point one stride on."""
         distance, last = abs(self.points[-1]), self.statistics[-1]
         is_short = self.stride < 2e-3 * max(1.0, distance)
-        is_past = self._is_whole and last > reach
+        is_past = self.is_whole and last > reach
         if is_past and not np.isfinite(statistic):
             self.end = EXCEEDED
         elif not np.isfinite(statistic) and is_short:
@@ -170,26 +170,44 @@ class _Ray:
             self.drift, self.others = (others - self.others) / self.move, others
             self.points.append(self.points[-1] + self.move)
             self.statistics.append(statistic)
-            is_out = abs(statistic) > max(reach, 0.0 if self._is_whole else abs(last))
-            if distance > _FARTHEST or (is_out and not self._is_whole):
+            is_out = abs(statistic) > max(reach, 0.0 if self.is_whole else abs(last))
+            if distance > _FARTHEST or (is_out and not self.is_whole):
                 self.end = EXCEEDED if is_out else OPEN
-            rise = _USUAL_RISE + max(abs(statistic) - reach, 0.0) * self._is_whole
-            growth = min(rise / max(abs(statistic - last), 1e-9), 2.0)
+            # A distance that has fallen this far back will not close its own piece.
+            if (
+                not self.is_whole
+                and self.statistics[0]
+                and distance > _FAR
+                and statistic < max(self.statistics) / 2
+            ):
+                self.end = OPEN
+            is_far = distance > 3 * _FAR
+            rise = _USUAL_RISE + max(abs(statistic) - reach, 0.0) * self.is_whole
+            growth = min(
+                rise / max(abs(statistic - last), 1e-9), 4.0 if is_far else 2.0
+            )
             self.stride *= 1.0 if self.wariness else max(growth, 1.0)
-            self.stride = min(self.stride, 0.5 + distance / 2)
+            self.stride = min(self.stride, 0.5 + distance * (3 if is_far else 0.5))
             self.wariness = max(self.wariness - 1, 0)
 
     def trim(self, reach: float) -> None:
         """Forget the far stretch in which the search found no further piece."""
         inside = np.flatnonzero(np.array(self.statistics) <= reach)
-        if self._is_whole and inside.size and inside[-1] + 2 < len(self.points):
+        if self.is_whole and inside.size and inside[-1] + 2 < len(self.points):
             del self.points[inside[-1] + 2 :], self.statistics[inside[-1] + 2 :]
             self.end = EXCEEDED
 
 
 def tabulate(sections: Sections, replicates: Array) -> list[StatisticCurve]:
     """Follow each section both ways, to where it stays above its ``replicates``."""
-    reach = np.abs(replicates).max(axis=0)
+    if not np.isfinite(replicates).any():  # then no value is rejected
+        ends = np.array([-_FARTHEST, 0, _FARTHEST])
+        lines = sections.origin + sections.scale[:, 0] * ends
+        return [
+            StatisticCurve(line, 0 * ends, 1, (OPEN, OPEN), False, own)
+            for line, own in zip(lines, replicates.T, strict=True)
+        ]
+    reach = np.abs(np.nan_to_num(replicates, posinf=0, neginf=0)).max(axis=0)
     size, numbers = len(reach), np.arange(len(reach))
     zero = np.zeros((size, sections.widths[1]))
     first = sections.evaluate(np.zeros((size, 1)), numbers, zero)
@@ -216,6 +234,8 @@ def tabulate(sections: Sections, replicates: Array) -> list[StatisticCurve]:
             going, found.statistic, found.others, strict=True
         ):
             ray.see(statistic, others, reach[ray.section])
+    for ray in rays:
+        ray.trim(reach[ray.section])
     return [
         _join(rays[2 * j], rays[2 * j + 1], sections, replicates[:, j])
         for j in range(size)
@@ -226,8 +246,6 @@ def _join(
     left: _Ray, right: _Ray, sections: Sections, replicates: Array
 ) -> StatisticCurve:
     is_signed = sections.kind == "marginal"
-    for ray in (left, right):
-        ray.trim(np.abs(replicates).max())
     nodes = np.array(left.points[:0:-1] + right.points)
     heights = np.array(left.statistics[:0:-1] + right.statistics)
     places = np.arange((len(nodes) - 1) * _REFINEMENT + 1) / _REFINEMENT
@@ -238,7 +256,10 @@ def _join(
         statistic[start] = 0.0
     else:  # the square has no corner at its minimum
         statistic = np.sqrt(np.maximum(PchipInterpolator(nodes, heights**2)(points), 0))
-        start = int(np.argmin(statistic))
+        start = (len(left.points) - 1) * _REFINEMENT
+        start = (
+            int(np.argmin(statistic)) if left.is_whole else _downhill(statistic, start)
+        )
     origin, scale = sections.origin[left.section, 0], sections.scale[left.section, 0, 0]
     ends = left.end or FAILED, right.end or FAILED
     return StatisticCurve(
@@ -248,5 +269,15 @@ def _join(
         ends,
         is_signed,
         replicates,
-        not is_signed,
+        left.is_whole,
+    )
+
+
+def _downhill(heights: Array, start: int) -> int:
+    """Return the lowest place that can be reached from ``start`` without a climb."""
+    right, left = (
+        np.append(np.diff(own), 0) >= 0 for own in (heights[start:], heights[start::-1])
+    )
+    return int(
+        min(start + right.argmax(), start - left.argmax(), key=lambda at: heights[at])
     )

@@ -17,7 +17,7 @@ from ...numerics.linalg import matrix_roots, matvec, sandwich
 
 KINDS = ("marginal", "slice", "profile")
 
-_MOST_ITERATIONS = 25
+_MOST_ITERATIONS, _NEAR = 25, 4
 # Scores that cannot be solved, as beside an edge, may miss by this many errors each.
 _LARGEST_MISS = 2.0
 
@@ -66,7 +66,8 @@ class Sections:
         root, inverse = matrix_roots(
             sandwich(np.swapaxes(self.tested, 1, 2), cov), NEGLIGIBLE
         )
-        precision = np.linalg.matrix_power(matrix_roots(cov, NEGLIGIBLE)[1], 2)
+        self._whitener = matrix_roots(cov, NEGLIGIBLE)[1]
+        precision = self._whitener @ self._whitener
         if kind == "slice":
             self.along = _normalised(
                 _slices(model.basis, matrices, self.tested), precision
@@ -157,8 +158,14 @@ class Sections:
         which: Array,
         start: Array,
     ) -> Array:
+        # Far out the statistic depends on directions alone, so the units grow with it.
+        units = np.maximum(np.linalg.norm(base @ self._whitener, axis=1) / _NEAR, 1.0)[
+            :, None
+        ]
+        across, start = self.across[which] * units[..., None], start / units
+
         def value(others: Array, some: Array) -> Array:
-            return objective(base[some] + matvec(self.across[which[some]], others)) / 2
+            return objective(base[some] + matvec(across[some], others)) / 2
 
         gradient = differences(value, 1e-3 if self.moments.is_smooth else 0.5)
         found = minimise(value, gradient, start, None, 10 * self._tolerance, 30)
@@ -168,7 +175,7 @@ class Sections:
             converged = found.converged.copy()
             converged[done] = gradient(found.points[done], done).all(axis=1)
             found = replace(found, converged=converged)
-        return probe_along(value, found, self._axes[which])
+        return probe_along(value, found, self._axes[which]) * units
 
     def _solve(self, base: Array, which: Array, others: Array, sums: Array) -> Array:
         """Set the other scores to zero by Broyden's method, in place; mark failures.

@@ -30,7 +30,7 @@ class RowBlocks(WeightedPlan):
         Whether to take a Gauss-Newton step by default, as where full refits are slow.
     """
 
-    description = "fits to circular blocks of rows"
+    description, steps = "fits to circular blocks of rows", ("blocks",)
 
     def __init__(
         self,

@@ -11,24 +11,24 @@ from ...diagnostics.persistence import whiteness_pvalue
 from ...estimators.base import Refit
 from ...estimators.dynamics import DynamicModel
 from ...longrun.block_length import block_length
-from ...numerics.linalg import WeightedGram, gram, matrix_roots, sandwich
+from ...numerics.linalg import WeightedGram, gram, matrix_roots
 from ..blocks.standard import FixedBlocks
+from ..model_based.borrowed import BorrowedInnovations, signed
 from ..model_based.plan import PathPlan, Process
-from .few_rows import BorrowedInnovations, signed
-from .sieve import SievePlan
+from .rule import RegressionRule
 
 _WHITENESS_LEVEL = 0.05
 # The residuals' inflation makes up for the mean leverage, so only high ones borrow.
 _HIGH_LEVERAGE = 0.2
 
 
-def can_regenerate(model: DynamicModel, sieve: SievePlan) -> bool:
+def can_regenerate(model: DynamicModel, leverage: Array) -> bool:
     """Tell whether the model's own series are better replicates than blocks of rows.
 
     They are if its residuals seem white, or if blocks could lose a dummy's rows.
     """
     is_white = whiteness_pvalue(model.innovations) >= _WHITENESS_LEVEL
-    return bool(is_white or sieve.equations[0].leverage.max() > _HIGH_LEVERAGE)
+    return bool(is_white or leverage.max() > _HIGH_LEVERAGE)
 
 
 class _SignedResiduals(Process):
@@ -58,23 +58,25 @@ class RegeneratedSeries(PathPlan):
     """Studentized by White's estimate, plus the variance that fitting hides from it."""
 
     description = "fits to series that the model regenerates from its residuals"
+    steps = ("regenerated",)
 
     def __init__(
-        self, model: DynamicModel, sieve: SievePlan, refit: Refit | None
+        self, model: DynamicModel, rule: RegressionRule, refit: Refit | None
     ) -> None:
-        length = sieve.blocks.length
         refitter = model.refitter_on_errors(refit)
         residuals = refitter.series * refitter.inflation
         process = _SignedResiduals(
-            residuals, sieve.equations[0].leverage[-len(residuals) :], length
+            residuals, rule.leverage[-len(residuals) :], rule.half
         )
         truth = refitter.limit(residuals[None])
-        super().__init__(model, sieve.method, refitter, process, truth, gram)
-        self._hidden = sandwich(sieve.to_params, sieve.hidden)
+        super().__init__(model, rule.method, refitter, process, truth, gram)
+        self._rule = rule
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
         batch = super().simulate(streams, studentize)
-        return replace(batch, cov=batch.cov + self._hidden) if studentize else batch
+        return (
+            replace(batch, cov=batch.cov + self._rule.hidden) if studentize else batch
+        )
 
     def covariance(self) -> Array:
-        return super().covariance() + self._hidden
+        return super().covariance() + self._rule.hidden

@@ -11,9 +11,9 @@ from ...estimators.equations.base import Equations
 from ...estimators.equations.columns import Columns
 from ...estimators.equations.residuals import ResidualForm
 from ...numerics.linalg import gram, invert_scaled, matvec, orthonormal, symmetric_roots
+from ..model_based.borrowed import BorrowedInnovations, relative_volatility, signed
 from .autoregression import aic_order, bias_corrected, order_beyond_fit
 from .feedback import Feedback, persistent_dynamics
-from .few_rows import BorrowedInnovations, relative_volatility, signed
 from .slow_component import SlowComponent
 from .studentizer import BlockStudentizer
 
@@ -108,6 +108,12 @@ class ErrorModel:
         else:  # feedback would pass for one
             context = blocks.length, self.is_calendar, equations
             self.slow = SlowComponent(self.process, data, *context)
+        steps = {
+            "residuals": data.exog is not None or series.shape[1] > 1,
+            "borrowed": self.borrowed.rows.size,
+            self.slow.kind if self.slow else "feedback": self.slow or self.feedback,
+        }
+        self.steps = [name for name, is_used in steps.items() if is_used]
 
     @property
     def drifts(self) -> bool:

@@ -64,6 +64,7 @@ class SievePlan(Plan):
                     whole[columns[:, None], rows] = block.T
         borrowers = [e.data.periods[e.borrowed.rows] for e in self.equations]
         self._borrowers = np.unique(np.concatenate(borrowers))
+        self._describe()
 
     def cost(self, studentize: bool) -> int:
         width, drawn = len(self.nominal), max(own.cost() for own in self.equations)
@@ -104,11 +105,16 @@ class SievePlan(Plan):
         return hidden + self.blocks.spread(np.dstack(sums) if sums[1:] else sums[0])
 
     def simulate(self, streams: Streams, studentize: bool) -> Batch:
+        return (
+            self.simulate_along(streams)
+            if studentize
+            else Batch(self._refits(streams)[0])
+        )
+
+    def simulate_along(self, streams: Streams, matrix: Array | None = None) -> Batch:
         params, refits = self._refits(streams)
-        if not studentize:
-            return Batch(params)
-        covs = self._covs(refits, self._parts)
-        return Batch(params, sandwich_stack(self.to_params, covs))
+        bread = self.to_params if matrix is None else matrix @ self.to_params
+        return Batch(params, sandwich_stack(bread, self._covs(refits, self._parts)))
 
     def simulate_marginal(self, streams: Streams) -> Batch:
         uses = np.array([self.to_params[:, at].any(axis=1) for at in self._parts])
@@ -146,22 +152,21 @@ class SievePlan(Plan):
         ]
         return np.select(signs, ["event", "rows", "drift"], "persistence").tolist()
 
-    @property
-    def description(self) -> str:
-        """What the replicates are fitted to, for the summary."""
-        equations = self.equations
-        source = "an autoregression of " * any(e.process.order for e in equations)
-        is_known = any(
-            e.data.exog is not None or e.design.shape[1] > 1 for e in equations
-        )
-        text = f"new errors from {source}the {'residuals' if is_known else 'scores'}"
-        if any(e.drifts for e in equations):
-            text += " and a slow component that they suggest"
-        if any(e.feedback for e in equations):
-            text += ", with the regressors regenerated, as they respond to the errors"
-        elif is_known:
-            text += ", with the regressors fixed"
-        return f"fits to {text}"
+    def _describe(self) -> None:
+        """Say what the replicates are fitted to."""
+        found = {step for own in self.equations for step in own.steps}
+        errors = "residuals" if "residuals" in found else "scores"
+        self.steps = ("sieve", errors, *sorted(found - {"residuals"}))
+        source = "an autoregression of " * any(e.process.order for e in self.equations)
+        self.description = f"fits to new errors from {source}the {errors}"
+        if any(own.drifts for own in self.equations):
+            self.description += " and a slow component that they suggest"
+        if "feedback" in found:
+            self.description += (
+                ", with the regressors regenerated, as they respond to the errors"
+            )
+        elif errors == "residuals":
+            self.description += ", with the regressors fixed"
 
 
 def _nominal_cov(first: ErrorModel, second: ErrorModel, nobs: int) -> Array:

@@ -57,6 +57,7 @@ class SlowComponent:
         self._cosines[:, 0] /= np.sqrt(2)
         is_one = data.residuals.shape[1] == 1
         memory = long_memory(data.residuals[:, 0], equations) if is_one else None
+        self.kind = "drift" if memory is None else "memory"
         self._log_factor: float | None = None  # the Bayes factor, against none
         if memory is None:
             odds = _ODDS if is_calendar else _ODDS_BESIDE_BLOCKS

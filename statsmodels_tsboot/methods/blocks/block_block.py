@@ -56,6 +56,8 @@ class _BlockBlockPlan(WeightedPlan):
         "statistic that studentized intervals start from. The estimates use all rows.",
     )
 
+    can_project = False
+
     @cached_property
     def _thinned(self) -> tuple[Array, Array]:
         batch = self.refitter(self.weighting.original(), True)

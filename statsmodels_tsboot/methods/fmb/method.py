@@ -199,7 +199,11 @@ class FMBPlan(Plan):
         sums, covs = drawn @ self._smoothed, self._gram(drawn)
         if self._noise is not None:
             covs = self._noise.disturb(covs, streams.branch(1))
-        extras = {"q": quadratic_forms(sums, covs)}
+        forms = quadratic_forms(sums, covs)
+        # A covariance that only rounding lets us invert can reject nothing.
+        extras = {
+            "q": np.where((forms < 0) | self.moments.is_degenerate, np.inf, forms)
+        }
         if self.model.has_j_test:
             own = self.moments.rows.sum(axis=0)[None], self.moments.cov[None]
             extras |= j_extras(self._j(sums, covs), self._j(*own)[0], self.model.excess)

@@ -1,6 +1,7 @@
 """A model's moments as the fast moving-average bootstrap studentizes them."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -19,7 +20,7 @@ from ...numerics.linalg import (
     sandwich,
 )
 
-_CHUNK_ENTRIES, _MOST_TERMS = 2**19, 300
+_CHUNK_ENTRIES, _MOST_TERMS, _FEW_FORMS = 2**19, 300, 64
 NEGLIGIBLE = 1e-12
 # A flat-top estimate can be negative, so it is kept above this share of Smith's.
 _FLAT_TOP_FLOOR = 0.25
@@ -28,6 +29,12 @@ _FLAT_TOP_FLOOR = 0.25
 def quadratic_forms(sums: Array, covs: Array) -> Array:
     """Return each ``sum' inv(cov) sum``, with a generalised inverse where singular."""
     covs = np.broadcast_to(covs, (*sums.shape, sums.shape[1]))
+    if len(sums) <= _FEW_FORMS:  # a search's few points, for which LAPACK is quicker
+        with suppress(np.linalg.LinAlgError):
+            roots = np.linalg.cholesky(covs)
+            pivots = np.einsum("bjj->bj", roots) ** 2
+            if (pivots > 1e-6 * np.einsum("bjj->b", covs)[:, None]).all():
+                return np.sum(np.linalg.solve(roots, sums[..., None]) ** 2, axis=(1, 2))
     with np.errstate(all="ignore"):
         forms = (sums * matvec(invert_balanced(covs), sums)).sum(axis=1)
     singular = np.isnan(forms) & np.isfinite(np.einsum("bjj->b", covs))
@@ -75,6 +82,13 @@ class SmoothedMoments:
         step = 1e-3 * self.model.typical_error() * np.cos(np.arange(len(self.step_cov)))
         ahead, behind = self.score_sums(np.array([step, 2 * step]))
         return not np.linalg.norm(ahead - behind - step) > 0.5 * np.linalg.norm(step)
+
+    @cached_property
+    def is_degenerate(self) -> bool:
+        """Whether smoothing has left too few independent rows for so many moments."""
+        whitener = matrix_roots(gram(self.rows - self.rows.mean(axis=0)), NEGLIGIBLE)[1]
+        kept = np.linalg.eigvalsh(sandwich(whitener, self.cov)) > 1e3 * NEGLIGIBLE
+        return bool(kept.sum() < np.linalg.matrix_rank(whitener))
 
     @cached_property
     def may_be_weak(self) -> bool:

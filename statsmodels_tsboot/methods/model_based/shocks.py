@@ -72,6 +72,7 @@ def shocks_plan(method: Any, model: Estimator, refit: Refit | None) -> Plan:
         note = "The model regenerates the series from circular blocks of its residuals."
     plan = PathPlan(model, method, refitter, process, model.params, gram)
     plan.notes, plan.scales_errors = (note, *refitter.notes), True
+    plan.steps = ("signed shocks" if parts else "residual blocks",)
     return plan
 
 

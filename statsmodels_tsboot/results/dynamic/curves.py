@@ -17,11 +17,14 @@ from ...inference.quantities import Linear
 from ...inference.ratios import ratio_bounds, simultaneous_ratio_bounds
 from ...inference.simultaneous import band
 from ..plots.bands import draw_responses, find_bands
+from ..tables.display import frame_html
 from .instruments import FirstStage
 
 
 def select(values: Array, rows: list[int], columns: list[int]) -> Array:
     """Keep some responses and impulses of curves, or of a stack of them."""
+    if (len(rows), len(columns)) == values.shape[-2:]:
+        return values
     return values[..., rows, :][..., columns]
 
 
@@ -303,3 +306,7 @@ class BandedCurves:
     def __repr__(self) -> str:
         stage = f"\n{self.first_stage}" if self.first_stage else ""
         return f"Bootstrap {self._title}{stage}\n{self.summary_frame()}"
+
+    def _repr_html_(self) -> str:
+        stage = f". {self.first_stage}" if self.first_stage else ""
+        return frame_html(f"Bootstrap {self._title}{stage}", self.summary_frame())

@@ -20,6 +20,7 @@ from ...models.dynamic.future import count_steps, future_values, timeline
 from ...models.dynamic.state_space import MarkovSwitching, StateSpace
 from ..parts import Parts
 from ..plots.bands import draw_forecasts, find_bands
+from ..tables.display import frame_html
 from .path_functions import PathFunctionResults, transform_paths
 from .replicates import DynamicReplicates, dynamic_model
 
@@ -177,6 +178,9 @@ class ForecastResults:
 
     def __repr__(self) -> str:
         return f"Bootstrap forecasts\n{self.summary_frame()}"
+
+    def _repr_html_(self) -> str:
+        return frame_html("Bootstrap forecasts", self.summary_frame())
 
 
 def simulate_futures(

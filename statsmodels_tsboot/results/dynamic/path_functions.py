@@ -10,6 +10,7 @@ from ...common.arrays import Array
 from ...common.labels import Labels
 from ...inference.distribution import Distribution
 from ...inference.simultaneous import band
+from ..tables.display import frame_html
 from ..transforms import flatten, labels_of
 
 
@@ -71,6 +72,9 @@ class PathFunctionResults:
 
     def __repr__(self) -> str:
         return f"A function of the bootstrap forecasts\n{self.summary_frame()}"
+
+    def _repr_html_(self) -> str:
+        return frame_html("A function of the forecasts", self.summary_frame())
 
 
 def transform_paths(

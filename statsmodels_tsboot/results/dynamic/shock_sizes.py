@@ -15,6 +15,9 @@ from ...inference.distribution import Z_95, Distribution
 from ...methods.auto.method import Auto
 from ..parts import Parts
 
+# These leave a band's width an error of about 3%.
+_REPS = 399
+
 
 def size_factors(
     boot: Parts, model: DynamicModel, impacts: Array, bias_correct: bool
@@ -49,6 +52,9 @@ def _relative_errors(squares: Array, run: Run) -> Array:
     """Return the default's standard error of each column's mean, over that mean."""
     labels = Labels(tuple(map(str, range(squares.shape[1]))))
     means = ColumnMeans(FitInfo("Mean", "squares", labels, len(squares)), squares)
-    own = Run(Auto().plan(means, None), replace(run.settings, progress=False), True)
+    settings = replace(
+        run.settings, reps=min(run.settings.reps, _REPS), progress=False, n_jobs=1
+    )
+    own = Run(Auto().plan(means, None), settings, True)
     own.error_rule = "symmetric-t"
     return Distribution(means.params, own).sd / means.params

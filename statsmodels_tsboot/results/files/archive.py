@@ -23,7 +23,7 @@ import pandas as pd
 from ..._version import __version__
 from ...common.silence import silenced
 
-FORMAT, VERSION = "statsmodels_tsboot", 2
+FORMAT, VERSION = "statsmodels_tsboot", 3
 _DOCUMENT = "results.json"
 # pandas 3 refuses the first of each pair. Every version takes the second.
 _OLD_FREQUENCIES = {
@@ -35,12 +35,14 @@ class NewerFileError(ValueError):
     """A file that uses something this release does not know."""
 
 
-def write_archive(path: str | os.PathLike[str], content: Mapping[str, Any]) -> None:
+def write_archive(
+    path: str | os.PathLike[str], content: Mapping[str, Any], version: int = 2
+) -> None:
     """Write ``content`` so that ``path`` holds either all of it or what it held."""
     arrays: list[np.ndarray] = []
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version,
         "written_by": __version__,
         "content": encode(content, arrays),
     }

@@ -26,10 +26,34 @@ class SavedRun:
         self._pivots, self._jackknife = pivots, jackknife
 
     @property
-    def pivots(self) -> tuple[Pivot, ...]:
+    def is_huge(self) -> bool:
+        """Whether the file has left out most of the replicates' covariances."""
+        pivots = () if isinstance(self._pivots, str) else self._pivots
+        return any(p.along is not None or p.replicate_covs.ndim == 2 for p in pivots)
+
+    @property
+    def marginal_pivots(self) -> tuple[Pivot, ...]:
         if isinstance(self._pivots, str):
             raise UnsupportedError(self._pivots)
         return self._pivots
+
+    @property
+    def pivots(self) -> tuple[Pivot, ...]:
+        if self.is_huge:
+            raise UnsupportedError(
+                "This model has so many parameters that its file keeps only each "
+                "replicate's variances, and a studentized combination or joint test "
+                "needs covariances. Save the results again with save(path, "
+                "whole=True), or pass interval='symmetric'."
+            )
+        return self.marginal_pivots
+
+    def pivots_along(self, matrix: Array) -> tuple[Pivot, ...]:
+        """Serve a saved function of the parameters, and whatever is made from that."""
+        pivots = self.marginal_pivots
+        return (
+            pivots if all(p.replicate_covs.ndim == 3 for p in pivots) else self.pivots
+        )
 
     @property
     def jackknife(self) -> Array:

@@ -5,19 +5,23 @@ cannot change the format. Keys may be added; none may be dropped or reinterprete
 """
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import astuple, fields, replace
 from typing import Any
 
 import numpy as np
 
+from ..._version import __version__
 from ...common.arrays import Array, finite_rows
-from ...common.batch import Batch, Pivot
+from ...common.batch import Batch, Pivot, variances
 from ...common.errors import Caution, UnsupportedError, warn
 from ...common.labels import Grid, Labels
+from ...common.options import switch
 from ...inference.distribution import Distribution
 from ...inference.quantities import Identity
 from ...methods.base import Method
+from ...methods.intersection import SECOND_PIVOT
 from ..estimates import KINDS, Estimates, parts_of
 from ..fmb.weak_instruments import robust_set_notes
 from ..record import Record
@@ -29,9 +33,16 @@ _RECORD_KEYS = (
     "title", "response", "nobs", "chosen", "refit", "interval", "reps", "counts",
     "notes",
 )  # fmt: skip
+_OLD_STEPS = {
+    "blocks": "blocks of rows",
+    "sieve": "new (errors|scores) from",
+    "regenerated": "that the model regenerates",
+    "residual blocks": "blocks of its residuals",
+    "units": "jackknife over",
+}
 
 
-def save(results: Estimates, path: str | os.PathLike[str]) -> None:
+def save(results: Estimates, path: str | os.PathLike[str], whole: bool) -> None:
     """Write results to a file."""
     kind = type(results)
     if kind.__init__ is not Estimates.__init__ and kind._restore is Estimates._restore:
@@ -42,15 +53,19 @@ def save(results: Estimates, path: str | os.PathLike[str]) -> None:
     own = parts_of(results)
     notes = own.record.notes + robust_set_notes(own, 0.05)
     notes += late_notes(own.distribution, own.labels.names)
+    is_lean = not switch(whole, "whole") and getattr(
+        own.distribution.source, "is_huge", False
+    )
     content = {
         "kind": kind._saved_as,
-        "record": _pack_record(replace(own.record, notes=notes)),
+        "record": _pack_record(replace(own.record, notes=notes, steps=own.steps)),
         "labels": pack_labels(own.labels),
-        "distribution": pack_distribution(own.distribution),
+        "distribution": pack_distribution(own.distribution, is_lean),
         "fit": results._fit_statistics(),
         "state": results._state(),
     }
-    write_archive(path, content)
+    # A file takes the lowest version that reads it rightly.
+    write_archive(path, content, 3 if is_lean else 2)
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -133,6 +148,8 @@ def _pack_record(record: Record) -> dict[str, Any]:
     return {key: getattr(record, key) for key in _RECORD_KEYS} | {
         "seed": str(record.seed),  # too long for most readers of JSON numbers
         "settings": record.settings(),
+        "steps": record.steps,
+        "version": record.version or __version__,
         "cautions": [astuple(found) for found in record.cautions],
         "method": {
             "name": method.name,
@@ -150,6 +167,20 @@ def _unpack_record(data: dict[str, Any]) -> Record:
         method=_unpack_method(data["method"]),
         saved_settings=tuple(data["settings"]),
         cautions=tuple(Caution(*found) for found in data.get("cautions", ())),
+        steps=data["steps"] if "steps" in data else _steps_in(data["notes"]),
+        version=data.get("version", "before 0.3.0"),
+    )
+
+
+def _steps_in(notes: tuple[str, ...]) -> tuple[str, ...]:
+    """Read the default's parts off the notes of a file that does not list them."""
+    own = [
+        n
+        for n in notes
+        if re.search("replicates are|widest that|jackknife over|regenerates", n)
+    ]
+    return tuple(
+        step for step, words in _OLD_STEPS.items() if re.search(words, " ".join(own))
     )
 
 
@@ -177,16 +208,24 @@ def _descendants(kind: type[Any]) -> Iterator[type[Any]]:
         yield from _descendants(child)
 
 
-def pack_distribution(distribution: Distribution) -> dict[str, Any]:
-    """Return all that any interval rule needs, computing what was left for later."""
+def pack_distribution(distribution: Distribution, is_lean: bool) -> dict[str, Any]:
+    """Return all that any interval rule needs, computing what was left for later.
+
+    If it ``is_lean``, the pivots serve each quantity, and maybe no combination.
+    """
     source = distribution.source
-    pivots = _if_possible(lambda: source.pivots, "studentized intervals")
+    pivots = _if_possible(
+        lambda: _lean_pivots(distribution) if is_lean else source.pivots,
+        "studentized intervals",
+    )
     jackknife = _if_possible(lambda: source.jackknife, "BCa intervals")
     data = {
         "params": distribution.params,
         "replicates": source.batch.params,
         "flags": source.batch.flags,
-        "extras": source.batch.extras,
+        "extras": {
+            k: v for k, v in source.batch.extras.items() if k not in SECOND_PIVOT
+        },
         "centre": source.centre,
         "pivots": pivots if isinstance(pivots, str) else list(map(_pack_pivot, pivots)),
         "jackknife": jackknife,
@@ -200,6 +239,15 @@ def pack_distribution(distribution: Distribution) -> dict[str, Any]:
         jacobians = distribution.quantity.jacobians(with_jacobian)
         data["function"] = {"values": values, "jacobians": jacobians}
     return data
+
+
+def _lean_pivots(distribution: Distribution) -> tuple[Pivot, ...]:
+    if not distribution.quantity.is_marginal:
+        return distribution.pivots
+    return tuple(
+        replace(own, replicate_covs=variances(own.replicate_covs))
+        for own in distribution.pivots
+    )
 
 
 def _if_possible(compute: Callable[[], Any], what: str) -> Any:
@@ -221,6 +269,7 @@ def _pack_pivot(pivot: Pivot) -> dict[str, Any]:
         "replicate_covs": pivot.replicate_covs,
         "nominal": pivot.nominal,
         "n_blocks": pivot.n_blocks,
+        "along": pivot.along,
     }
 
 
@@ -228,7 +277,7 @@ def _unpack_pivot(data: dict[str, Any]) -> Pivot:
     parts = (data[key] for key in ("cov", "replicates", "centre", "replicate_covs"))
     cov, replicates, centre, covs = parts
     nominal, n_blocks = data.get("nominal"), data.get("n_blocks", np.inf)
-    return Pivot(cov, replicates, centre, covs, nominal, n_blocks)
+    return Pivot(cov, replicates, centre, covs, nominal, n_blocks, data.get("along"))
 
 
 def _points(data: dict[str, Any]) -> tuple[Array, Array]:

@@ -72,7 +72,9 @@ class ConfidenceCurves(Estimates):
         if values is None:
             curve = own.statistics(rule if rule in JOINT else "t")[0][0]
             reach = (
-                np.sqrt(np.max(own.source.batch.extras["q"])) if rule in JOINT else 3.5
+                np.sqrt(np.nan_to_num(own.source.batch.extras["q"], posinf=12.0).max())
+                if rule in JOINT
+                else 3.5
             )
             ends = [curve.crossings(side, np.array([reach]))[0] for side in (0, 1)]
             widest = own.estimate[0] + own.sd[0] * np.array([-8, 8])

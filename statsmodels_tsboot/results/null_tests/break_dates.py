@@ -92,6 +92,9 @@ class BreakDates:
     def __repr__(self) -> str:
         return str(self.summary())
 
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
 
 def find_breaks(boot: Parts, params: Any, max_breaks: int, trim: float) -> BreakDates:
     """Check the arguments of ``find_breaks``, and search."""

@@ -77,6 +77,9 @@ class RankTestResults:
     def __repr__(self) -> str:
         return str(self.summary())
 
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
 
 def rank_test(boot: Parts, method: str, signif: float) -> RankTestResults:
     """Check the arguments of ``rank_test``, and simulate each null rank."""

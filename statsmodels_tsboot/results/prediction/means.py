@@ -19,6 +19,7 @@ from ...inference.distribution import Z_95, Distribution
 from ...inference.intervals import alternative_name, interval_name
 from ...inference.quantities import Linear, Quantity, Smooth
 from ..hypotheses import ratio
+from ..tables.display import frame_html
 from .links import LINEAR_MODELS, Linked, Multinomial, agree, response_of
 from .requests import Request
 
@@ -143,6 +144,9 @@ class PredictionResults:
 
     def __repr__(self) -> str:
         return f"<PredictionResults: {len(self.row_labels)} rows; see summary_frame()>"
+
+    def _repr_html_(self) -> str:
+        return frame_html("Bootstrap predictions", self.summary_frame())
 
 
 class _Index(Linear):

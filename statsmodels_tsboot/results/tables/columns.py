@@ -1,7 +1,7 @@
 """Bootstrap results and ordinary fits, read alike for tables and plots."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from ...common.arrays import Array
+from ...common.errors import Cautions
 from ...common.options import listing, probability, suggestion, switch
 from ...fits.reading import read_labels
 from ..estimates import Estimates, parts_of
@@ -17,7 +18,7 @@ from ..fit_attributes import labelled
 from .pvalues import at_floor
 from .ratios import ancillary, exponentiated, ratio_name
 from .summary import TIDY_COLUMNS
-from .wording import Wording, bootstrap_wording, fit_wording
+from .wording import Wording, bootstrap_wording, fit_wording, reason_of
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,19 @@ class Column:
     wording: Wording
     at_floor: Array
     ratio: str = ""
+    cautions: Cautions = ()
+
+    def warnings(self, shown: Collection[Hashable]) -> list[str]:
+        """Give the reasons of the warnings, but for those only about rows not shown."""
+        names = self.table.index
+        hidden = {
+            n for n, key in zip(names, self.keys, strict=True) if key not in shown
+        }
+        return [
+            reason_of(own)
+            for own in self.cautions
+            if not (own.parameters and hidden.issuperset(own.parameters))
+        ]
 
     @property
     def ancillary(self) -> list[str]:
@@ -95,14 +109,22 @@ def read_columns(
 
 
 def line_up(columns: Sequence[Column], params: Any) -> dict[Hashable, str]:
-    """Return the key and name of each row: those of ``params``, or else all."""
+    """Return the key and label of each row: those of ``params``, or else all.
+
+    A mapping takes the names of the rows to their labels.
+    """
     rows: dict[Hashable, str] = {}
     for column in columns:
         for key, name in zip(column.keys, column.table.index, strict=True):
             if key not in rows or isinstance(column.source, Estimates):
                 rows[key] = name
     keys, names = list(rows), list(rows.values())
-    return {keys[j]: names[j] for j in positions(params, names)}
+    labels = (
+        {str(k): str(v) for k, v in params.items()}
+        if isinstance(params, Mapping)
+        else {}
+    )
+    return {keys[j]: labels.get(names[j], names[j]) for j in positions(params, names)}
 
 
 def positions(params: Any, names: Sequence[str]) -> list[int]:
@@ -148,9 +170,16 @@ def _from_bootstrap(boot: Any, name: str | None, alpha: float) -> Column:
     facts = record.title, record.response, record.method.name
     pvalues = table["pvalue"].to_numpy()
     marks = at_floor(pvalues, own.distribution, record.interval, "two-sided")
-    is_scaled = own.distribution.error_rule is not None
-    wording = bootstrap_wording(record, boot.n_failed, is_scaled)
-    return Column(name, boot, keys, table, *facts, wording, marks)
+    return Column(
+        name,
+        boot,
+        keys,
+        table,
+        *facts,
+        bootstrap_wording(own),
+        marks,
+        cautions=record.cautions,
+    )
 
 
 def _from_fit(fit: Any, name: str | None, alpha: float) -> Column:

@@ -1,7 +1,8 @@
 """Several models or methods side by side."""
 
 import textwrap
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -10,12 +11,12 @@ import pandas as pd
 
 from ...common.options import choose, count, probability
 from ..fit_attributes import STATISTICS, read_statistics
-from .columns import Column, line_up, read_columns
+from .columns import Column, line_up, positions, read_columns
 from .escaping import as_csv, number
 from .layout import Printable, TableLayout
 from .pvalues import pvalue_text
 from .ratios import ratio_note
-from .wording import about_columns, method_notes
+from .wording import about_columns, join_words, method_notes
 
 _STARS = (0.1, 0.05, 0.01)
 _SHOWN = {
@@ -34,6 +35,16 @@ _HEADINGS = {
     "bic": "BIC",
     "hqic": "HQIC",
 }
+_MARK = "\N{DAGGER}"
+# Intervals go on two lines if a table's columns would take more characters than this.
+_PAGE = 64
+
+
+class _Unasked(int):
+    """A number of decimals that the user did not ask for, and that may give way."""
+
+
+_USUAL_DIGITS = _Unasked(4)
 
 
 def summary_table(
@@ -43,9 +54,10 @@ def summary_table(
     show: str = "errors",
     alpha: float = 0.05,
     stars: bool | Sequence[float] = True,
-    params: Sequence[str] | None = None,
+    params: Sequence[str] | Mapping[str, str] | None = None,
+    labels: Mapping[str, str] | None = None,
     statistics: Sequence[str] = ("nobs", "rsquared", "prsquared"),
-    digits: int = 4,
+    digits: int = _USUAL_DIGITS,
     title: str = "",
     exponentiate: bool | Sequence[bool] = False,
 ) -> "SummaryTable":
@@ -65,13 +77,16 @@ def summary_table(
     stars : bool or sequence of float
         An estimate gets a star for each level that its p-value does not exceed; True
         stands for 0.1, 0.05 and 0.01. Bootstrap results use their own p-values.
-    params : sequence of str, optional
-        The parameters to show, in order; by default, all.
+    params : sequence of str or dict, optional
+        The parameters to show, in order; by default, all. A dict also labels them.
+    labels : dict, optional
+        What to print for some parameters or dependent variables, by their names.
     statistics : sequence of str
         Attributes to show at the foot, for the results that have them: ``"nobs"``
         and those that bootstrap results pass on from their fit, such as ``"aic"``.
     digits : int
-        The number of decimals.
+        The number of decimals. If it is left out, a very small or very large number
+        keeps its significant digits instead.
     title : str, optional
     exponentiate : bool or sequence of bool
         Whether to show odds or rate ratios, for all results or for each. See
@@ -80,7 +95,8 @@ def summary_table(
     Returns
     -------
     SummaryTable
-        With ``as_text``, ``as_html``, ``as_latex``, ``as_csv`` and ``summary_frame``.
+        With ``as_text``, ``as_html``, ``as_latex``, ``as_csv``, ``to_excel`` and
+        ``summary_frame``. A column whose bootstrap gave a warning has a dagger.
 
     See Also
     --------
@@ -103,17 +119,29 @@ def summary_table(
     statistics = [statistics] if isinstance(statistics, str) else statistics
     statistics = tuple(known[choose(name, known, "statistic")] for name in statistics)
     columns = read_columns(results, names, alpha, exponentiate)
+    rows = line_up(columns, params)
+    labels = _read_labels(labels, columns)
     return SummaryTable(
-        columns,
-        line_up(columns, params),
+        [replace(c, response=labels.get(c.response, c.response)) for c in columns],
+        {key: labels.get(name, name) for key, name in rows.items()},
         [read_statistics(column.source, statistics) for column in columns],
         statistics,
         show,
         alpha,
         sorted(levels, reverse=True),
-        count(digits, "digits", minimum=0),
+        digits if digits is _USUAL_DIGITS else count(digits, "digits", minimum=0),
         str(title),
     )
+
+
+def _read_labels(labels: Any, columns: Sequence[Column]) -> dict[str, str]:
+    if labels is not None and not isinstance(labels, Mapping):
+        raise TypeError(f"labels must be a dict from names to labels; got {labels!r}.")
+    if labels:  # a misspelt name is refused
+        positions(
+            labels, [name for c in columns for name in (*c.table.index, c.response)]
+        )
+    return {str(name): str(label) for name, label in (labels or {}).items()}
 
 
 class SummaryTable(Printable):
@@ -174,24 +202,57 @@ class SummaryTable(Printable):
     def _stars(self, entry: Any) -> str:
         return "*" * sum(entry.pvalue <= level for level in self._levels)
 
+    def _number(self, value: float) -> str:
+        if isinstance(self._digits, _Unasked):
+            return number(value, self._digits)
+        return f"{value:z.{self._digits}f}"
+
     def _cells(self, entry: Any) -> tuple[str, str]:
         if entry is None:
             return "", ""
         below = ", ".join(
             pvalue_text(entry.pvalue, entry.at_floor, max(self._digits, 3))
             if part == "pvalue"
-            else number(getattr(entry, part), self._digits)
+            else self._number(getattr(entry, part))
             for part in _SHOWN[self._show]
         )
         below = "fixed" if entry.std_err == 0 else below
         below = f"[{below}]" if self._show == "intervals" else f"({below})"
-        return number(entry.coef, self._digits) + self._stars(entry), below
+        return self._number(entry.coef) + self._stars(entry), below
 
     def _head(self) -> list[list[str]]:
+        columns, responses = self._columns, [c.response for c in self._columns]
+        marks = (_MARK * bool(c.warnings(self._rows)) for c in columns)
+        names = [c.name or c.response for c in columns]
+        head = [["", *(f"({j}){m}" for j, m in enumerate(marks, 1))], ["", *names]]
+        if len(set(responses)) > 1 and responses != names:
+            head.append(["Outcome", *responses])
+        return head
+
+    def _warning_notes(self) -> list[str]:
+        owners: dict[str, list[int]] = {}
+        for j, column in enumerate(self._columns, start=1):
+            for reason in column.warnings(self._rows):
+                owners.setdefault(reason, []).append(j)
         return [
-            ["", *(f"({j + 1})" for j in range(len(self._columns)))],
-            ["", *(column.name or column.response for column in self._columns)],
+            f"{_MARK} Warning for {join_words([f'({j})' for j in numbers])}: {reason}"
+            for reason, numbers in owners.items()
         ]
+
+    def _body(self) -> list[list[str]]:
+        body = []
+        for name, entries in self._entries():
+            above, below = zip(*map(self._cells, entries), strict=True)
+            body += [[name, *above], ["", *below]]
+        widths = [max(map(len, column)) + 2 for column in zip(*body, strict=True)]
+        if self._show != "intervals" or sum(widths[1:]) <= _PAGE:
+            return body
+        pairs = ([cell.partition(" ")[::2] for cell in row] for row in body[1::2])
+        lines = (
+            [above, *map(list, zip(*below, strict=True))]
+            for above, below in zip(body[::2], pairs, strict=True)
+        )
+        return [row for rows in lines for row in rows]
 
     def _kinds(self) -> list[list[str]]:
         return [
@@ -211,7 +272,10 @@ class SummaryTable(Printable):
         owners: dict[str, list[int]] = {}
         for j, c in enumerate(self._columns, start=1):
             if c.ratio:
-                shown = [name for name in c.ancillary if name in self._rows.values()]
+                names = dict(zip(c.table.index, c.keys, strict=True))
+                shown = [
+                    self._rows[names[n]] for n in c.ancillary if names[n] in self._rows
+                ]
                 owners.setdefault(ratio_note(c.ratio, shown), []).append(j)
         total = len(self._columns)
         return [about_columns(js, total, note) for note, js in owners.items()]
@@ -223,10 +287,6 @@ class SummaryTable(Printable):
         )
 
     def _layout(self) -> TableLayout:
-        body = []
-        for name, entries in self._entries():
-            above, below = zip(*map(self._cells, entries), strict=True)
-            body += [[name, *above], ["", *below]]
         foot = [self._kinds()[0], *self._method_rows()] + [
             [name, *map(self._statistic, values)]
             for name, values in self._statistics.items()
@@ -239,13 +299,19 @@ class SummaryTable(Printable):
         notes = [f"{legend} {self._star_note()}".strip(), *self._ratio_notes()]
         notes += method_notes([column.wording for column in self._columns])
         return TableLayout(
-            self._title, [], self._head(), body, foot, notes, centred=True
+            self._title,
+            [],
+            self._head(),
+            self._body(),
+            foot,
+            notes + self._warning_notes(),
+            centred=True,
         )
 
     def _statistic(self, value: float) -> str:
         if np.isnan(value):
             return ""
-        return f"{value:.0f}" if value % 1 == 0 else number(value, self._digits)
+        return f"{value:.0f}" if value % 1 == 0 else self._number(value)
 
     def as_csv(self) -> str:
         """Return the table as comma-separated values, with nothing rounded.
@@ -268,7 +334,7 @@ class SummaryTable(Printable):
         rows.append(
             ["", "Note", *(method_notes([c.wording])[0] for c in self._columns)]
         )
-        rows += [["", note] for note in self._ratio_notes()]
+        rows += [["", note] for note in self._ratio_notes() + self._warning_notes()]
         level = f"Intervals have level {1 - self._alpha:g}." * (
             self._show == "intervals"
         )

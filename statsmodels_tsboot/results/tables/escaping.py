@@ -21,6 +21,7 @@ _LATEX = {
     "\N{MINUS SIGN}": "$-$",
     "\N{LESS-THAN OR EQUAL TO}": r"$\le$",
     "\N{GREATER-THAN OR EQUAL TO}": r"$\ge$",
+    "\N{DAGGER}": r"$^\dagger$",
     "\N{INCREMENT}": r"$\Delta$",
 }
 _GREEK = (

@@ -1,5 +1,6 @@
 """A table laid out as text, HTML or LaTeX."""
 
+import os
 import re
 import textwrap
 from abc import ABC, abstractmethod
@@ -9,8 +10,10 @@ from html import escape
 from itertools import chain, zip_longest
 from typing import TypeAlias
 
+from ...common.options import switch
 from .alignment import Aligner, aligned
 from .escaping import latex
+from .workbook import write_workbook
 
 Rows: TypeAlias = Sequence[Sequence[str]]
 
@@ -19,6 +22,13 @@ _CELL = 11
 _SPACING = " padding: 0.15em 0.6em; white-space: nowrap;"
 _DECIMAL = re.compile(r"-?\d+\.\d+(e[-+]\d+)?")
 _RULE = "border-top: 1px solid;"
+# The classes stop notebooks from reading dollar signs as mathematics.
+WRAPPER = '<div class="tsboot tex2jax_ignore mathjax_ignore">'
+# The line of LaTeX's article class, and the width of a digit in each size, in points.
+_LINE, _SIZES = (
+    345,
+    {"": 5.0, r"\small": 4.7, r"\footnotesize": 4.3, r"\scriptsize": 4.0},
+)
 
 
 @dataclass(frozen=True)
@@ -113,8 +123,7 @@ class TableLayout:
             lines = [row(r, tag, "" if j else _RULE) for j, r in enumerate(rows)]
             return [f"<{name}>", *lines, f"</{name}>"] if rows else []
 
-        # The classes stop notebooks from reading dollar signs as mathematics.
-        lines = ['<div class="tsboot tex2jax_ignore mathjax_ignore">']
+        lines = [WRAPPER]
         if self.title:
             lines.append(_element("p", self.title, "font-weight: bold;"))
         if self.facts:
@@ -136,18 +145,45 @@ class TableLayout:
         ]
         return "\n".join([*lines, "</div>"])
 
-    def latex(self) -> str:
-        """Lay the table out in LaTeX that needs no package."""
+    def _latex_size(self) -> list[str]:
+        """Return the commands, if any, that bring a wide table within the margins."""
+        columns = list(zip(*chain(*self._written(Aligner.text, str)), strict=True))
+        digits = 0.9 * sum(max(map(len, column)) for column in columns)
+        if _SIZES[""] * digits + 12 * len(columns) <= _LINE:
+            return []
+        fits = (
+            s
+            for s, width in _SIZES.items()
+            if width * digits + 4 * len(columns) <= _LINE
+        )
+        return [next(fits, r"\scriptsize") + r"\setlength{\tabcolsep}{2pt}"]
+
+    def latex(
+        self,
+        booktabs: bool = False,
+        caption: str | None = None,
+        label: str | None = None,
+    ) -> str:
+        """Lay the table out in LaTeX, as a float if it has a caption or a label."""
+        top, middle, bottom = (
+            (r"\toprule", r"\midrule", r"\bottomrule") if booktabs else (r"\hline",) * 3
+        )
 
         def row(cells: Iterable[str]) -> str:
             return " & ".join(cells) + r" \\"
 
-        lines = [r"\begin{center}"]
-        if self.title:
+        lines, end = [r"\begin{center}"], r"\end{center}"
+        if caption is not None or label is not None:
+            caption = self.title if caption is None else caption
+            lines, end = [r"\begin{table}[htbp]\centering"], r"\end{table}"
+            lines += [rf"\caption{{{latex(caption)}}}"]
+            lines += [rf"\label{{{label}}}"] * bool(label) + [r"\medskip"]
+        lines += self._latex_size()
+        if self.title and self.title != caption:
             lines.append(rf"\textbf{{{latex(self.title)}}}\par\nopagebreak\medskip")
         if self.facts:
             pairs, long = self._split_facts(_WIDTH // 2)
-            lines += [r"\begin{tabular}{lrlr}", r"\hline"]
+            lines += [r"\begin{tabular}{lrlr}", top]
             lines += [
                 row(map(latex, [f"{a}:", b, c and f"{c}:", d])) for a, b, c, d in pairs
             ]
@@ -157,9 +193,10 @@ class TableLayout:
             ]
             lines.append(r"\end{tabular}\par\nopagebreak\smallskip")
         columns = ("c" if self.centred else "r") * (len(self.head[0]) - 1)
-        lines += [rf"\begin{{tabular}}{{l{columns}}}", r"\hline"]
+        lines += [rf"\begin{{tabular}}{{l{columns}}}", top]
         for rows in self._written(Aligner.latex, latex):
-            lines += [*map(row, rows), r"\hline"] if rows else []
+            lines += [*map(row, rows), middle] if rows else []
+        lines[-1] = bottom
         lines.append(r"\end{tabular}\par\nopagebreak\smallskip")
         if self.notes:
             lines.append(r"\begin{minipage}{0.9\linewidth}\footnotesize\raggedright")
@@ -167,7 +204,7 @@ class TableLayout:
                 *(rf"{latex(note)}\par" for note in self.notes),
                 r"\end{minipage}",
             ]
-        return "\n".join([*lines, r"\end{center}"])
+        return "\n".join([*lines, end])
 
 
 def _fact(name: str, value: str, span: int = 1) -> str:
@@ -203,9 +240,48 @@ class Printable(ABC):
         """Return the table as a fragment of HTML."""
         return self._layout().html()
 
-    def as_latex(self) -> str:
-        """Return the table as a fragment of LaTeX that needs no package."""
-        return self._layout().latex()
+    def as_latex(
+        self,
+        *,
+        booktabs: bool = False,
+        caption: str | None = None,
+        label: str | None = None,
+    ) -> str:
+        """Return the table as a fragment of LaTeX.
+
+        Parameters
+        ----------
+        booktabs : bool
+            Whether to use the rules of the booktabs package. Nothing else needs one.
+        caption : str, optional
+            Plain text, which is escaped. It makes the table a float.
+        label : str, optional
+            The float's key for ``\\ref``, such as ``"tab:main"``.
+
+        Returns
+        -------
+        str
+        """
+        if label is not None and not re.fullmatch(r"[\w:.\- /]+", str(label), re.ASCII):
+            raise ValueError(
+                f"label may hold letters, digits, spaces and : . - _ /; got {label!r}."
+            )
+        caption = None if caption is None else str(caption)
+        return self._layout().latex(switch(booktabs, "booktabs"), caption, label)
+
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write the table as it prints to an Excel file, which pastes into Word.
+
+        Every cell is text, so no name runs as a formula. This needs openpyxl.
+
+        Parameters
+        ----------
+        path : str or path-like
+            It should end in ``.xlsx``.
+        """
+        own = self._layout()
+        above = [[own.title]] * bool(own.title) + list(map(list, own.facts))
+        write_workbook(above, (own.head, own.body, own.foot), own.notes, path)
 
     def __repr__(self) -> str:
         return self.as_text()

@@ -41,7 +41,8 @@ def _wide_errors(
 ) -> tuple[str, ...]:
     model = equations_of(run.plan.model)
     own = () if model is None else model.origin.labels.names
-    if model is None or not set(own) <= set(names) or not (causes := run.plan.causes()):
+    causes = (run.further or run).plan.causes()
+    if model is None or not set(own) <= set(names) or not causes:
         return ()
     meat = HAC("qs", "andrews", False).estimate(
         model.scores, model.natural_directions()

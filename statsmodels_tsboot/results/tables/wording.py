@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..record import Record
+from ...common.errors import Caution
+from ..parts import Parts
 
 _RULES = {
     "symmetric-t": "symmetric bootstrap-t",
@@ -17,14 +18,14 @@ _RULES = {
 }
 _OPTIONS = {"order": "autoregressive order", "hessian": "Hessian"}
 _VALUES = {"qs": "quadratic spectral"}
-# What the default may combine, by the words of its own note on the run.
-_DEFAULT_PARTS = {
-    "blocks of rows": "block",
-    "new errors from|new scores from": "sieve",
-    "model regenerates": "residual",
-    "jackknife over": "unit jackknife",
+_DEFAULT_STEPS = {
+    "blocks": "block",
+    "sieve": "sieve",
+    "regenerated": "residual",
+    "residual blocks": "residual",
+    "signed shocks": "wild",
+    "units": "unit jackknife",
 }
-_DEFAULT_NOTE = "The replicates are|The model regenerates|widest that come from"
 _COVARIANCES = {
     "nonrobust": "Conventional",
     "default": "Conventional",
@@ -50,25 +51,18 @@ class Wording:
     rule: str = ""
 
 
-def bootstrap_wording(
-    record: Record, n_failed: int, has_scaled_errors: bool
-) -> Wording:
+def bootstrap_wording(boot: Parts) -> Wording:
     """Describe a run."""
-    title = record.method.title
+    record, n_failed, title = boot.record, boot.n_failed, boot.record.method.title
     if record.method.name == "auto":
-        note = next((n for n in record.notes if re.search(_DEFAULT_NOTE, n)), "")
-        note += " ".join(n for n in record.notes if "jackknife over" in n)
-        parts = [
-            part for words, part in _DEFAULT_PARTS.items() if re.search(words, note)
-        ]
-        title = " and ".join(parts).replace(" and", ",", len(parts) == 3)
-        title = f"{title or 'time-series'} bootstrap".capitalize()
+        parts = [word for step, word in _DEFAULT_STEPS.items() if step in boot.steps]
+        title = f"{join_words(parts or ['time-series'])} bootstrap".capitalize()
     settings = {}
     for name, text in record.settings():
         value = text.removesuffix(" (automatic)")
         settings[_OPTIONS.get(name, name.replace("_", " "))] = _VALUES.get(value, value)
     settings["replicates"] = f"{record.reps}" + f" ({n_failed} failed)" * (n_failed > 0)
-    if has_scaled_errors:
+    if boot.distribution.error_rule is not None:
         settings["standard errors"] = "scaled to the 95% interval"
     label, rule = title.partition(" (")[0], _RULES.get(record.interval, record.interval)
     is_name = title.startswith("Markov") or title[:2].isupper()
@@ -90,15 +84,21 @@ def fit_wording(fit: Any, kind: str) -> Wording:
     return Wording(label, f"{phrase} standard errors", settings)
 
 
-def _series(items: Sequence[str]) -> str:
+def join_words(items: Sequence[str]) -> str:
+    """Join with commas, and "and" before the last."""
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def reason_of(found: Caution) -> str:
+    """Return a warning's first sentence, which says what was measured."""
+    return re.split(r"(?<=\.) (?=[A-Z])", found.text)[0]
 
 
 def about_columns(numbers: Sequence[int], total: int, sentence: str) -> str:
     """Start a sentence with the columns that it is about, unless that is all."""
     if len(numbers) == total:
         return sentence[:1].upper() + sentence[1:]
-    marks = _series([f"({j})" for j in numbers])
+    marks = join_words([f"({j})" for j in numbers])
     return f"Column{'s' * (len(numbers) > 1)} {marks}: {sentence}"
 
 
@@ -109,7 +109,9 @@ def _values(values: dict[int, str], total: int) -> str:
         owners.setdefault(value, []).append(f"({j})")
     if len(owners) == 1 and len(values) == total:
         return next(iter(owners))
-    return ", ".join(f"{value} in {_series(marks)}" for value, marks in owners.items())
+    return ", ".join(
+        f"{value} in {join_words(marks)}" for value, marks in owners.items()
+    )
 
 
 def _setting(name: str, text: str) -> str:

@@ -178,7 +178,7 @@ def test_options_added_or_never_used_keep_the_dataclass(fit, path):
 
 @pytest.mark.parametrize(
     "change",
-    [lambda d: d.update(version=3), lambda d: d["content"].update(kind="Later")],
+    [lambda d: d.update(version=4), lambda d: d["content"].update(kind="Later")],
 )
 def test_a_newer_file_asks_for_an_upgrade(fit, path, change):
     fit.bootstrap(reps=9, rng=0).save(path)
