@@ -42,9 +42,8 @@ class Parts:
         plan = self.run.plan
         if self.record.interval not in STUDENTIZED:  # then only the replicates count
             return plan.replicate_steps
-        steps = plan.steps * plan.has_pivot + ("periods",) * bool(
-            plan.model.origin.rows
-        )
+        steps = plan.steps if plan.has_pivot else (f"replicates by {plan.steps[0]}",)
+        steps += ("periods",) * bool(plan.model.origin.rows)
         return steps + (self.run.further.plan.steps if self.run.further else ())
 
     def live_fit(self, what: str) -> Any:

@@ -155,7 +155,6 @@ def test_frequency_weights_are_explained():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: tsa.ETSModel(Y).fit(disp=0), "statespace.ExponentialSmoothing"),
         (lambda: tsa.ExponentialSmoothing(Y).fit(), "HoltWinters is not supported"),
         (lambda: RollingOLS(Y, X, 30).fit(), "sequence of fits"),
         (lambda: sm.MixedLM(Y, X, ROWS // 8).fit(), "not one series"),

@@ -76,3 +76,61 @@ def test_a_saved_file_has_the_whole_covariances(monkeypatch, tmp_path):
     assert lazy.batch.extras.keys() == whole.batch.extras.keys()
     for key, values in whole.batch.extras.items():
         assert_allclose(lazy.batch.extras[key], values, atol=1e-15)
+
+
+def huge(fit, method, monkeypatch):
+    monkeypatch.setattr(run, "_HUGE_ENTRIES", 0)
+    return both(fit, method, monkeypatch)
+
+
+@pytest.mark.parametrize(("fit", "method"), [*CASES, (OLS, "block-block")])
+def test_a_test_of_a_huge_model_needs_only_its_own_covariances(
+    fit, method, monkeypatch
+):
+    whole, lazy = huge(fit, method, monkeypatch)
+    matrix = np.random.default_rng(0).normal(size=(2, np.size(whole.params)))
+
+    def numbers(boot):
+        product = boot.transform(lambda p: np.prod(np.ravel(p)[:2]))
+        tests = boot.wald_test(matrix), boot.t_test(matrix)
+        return [*tests[0], *tests[1].conf_int().ravel(), *product.conf_int()[0]]
+
+    assert_allclose(numbers(lazy), numbers(whole), 1e-6)
+    assert ("pivots" in vars(lazy._distribution.source)) == (method == "block-block")
+
+
+def test_a_null_is_imposed_on_a_huge_model_alike(monkeypatch):
+    matrix = np.eye(VAR.params.size)[3:5]
+    tests = [
+        b.wald_test(matrix, impose_null=True) for b in huge(VAR, "auto", monkeypatch)
+    ]
+    assert_allclose(*map(list, tests))
+
+
+def test_a_huge_models_file_says_how_to_save_for_a_joint_test(monkeypatch, tmp_path):
+    (whole, lazy), path = huge(VAR, "auto", monkeypatch), tmp_path / "boot"
+    matrix, sizes = np.eye(VAR.params.size)[:2], []
+    for is_whole in (False, True):
+        lazy.save(path, whole=is_whole)
+        loaded = tsb.load(path)
+        sizes.append(path.stat().st_size)
+        assert_allclose(loaded.conf_int(), whole.conf_int(), atol=1e-12)
+        assert loaded.wald_test(matrix[0]).pvalue == whole.wald_test(matrix[0]).pvalue
+        if not is_whole:
+            with pytest.raises(tsb.UnsupportedError, match=r"save\(path, whole=True\)"):
+                loaded.wald_test(matrix)
+    assert loaded.wald_test(matrix).pvalue == whole.wald_test(matrix).pvalue
+    assert sizes[0] < sizes[1] / 3
+
+
+def test_a_function_of_a_huge_model_is_saved_with_its_own_covariances(
+    monkeypatch, tmp_path
+):
+    whole, lazy = (
+        boot.transform(lambda p: [p[1, 0] * p[2, 0], p[1, 0]])
+        for boot in huge(VAR, "auto", monkeypatch)
+    )
+    lazy.save(tmp_path / "boot")
+    loaded = tsb.load(tmp_path / "boot")
+    assert_allclose(loaded.conf_int(), whole.conf_int(), 1e-6)
+    assert_allclose(*(list(b.wald_test(np.eye(2))) for b in (loaded, whole)), 1e-6)

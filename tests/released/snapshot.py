@@ -293,6 +293,10 @@ if __name__ == "__main__":
     (folder / "saved").mkdir(parents=True)
     paths = [*tsb.__all__, *DOCUMENTED_PATHS]
     (folder / "names.json").write_text(_lines({p: describe(p) for p in paths}))
+    public = {name: getattr(tsb, name) for name in tsb.__all__ if name != "__version__"}
+    (folder / "modules.json").write_text(
+        _lines({k: v.__module__ for k, v in public.items()})
+    )
     _record(folder, "replicates.json", CALLS, numbers)
     _record(folder, "derived.json", DERIVED, derived)
     for kind in kinds.KINDS:

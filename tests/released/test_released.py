@@ -1,6 +1,7 @@
 """Programs and files that worked with a release still do, with the same numbers."""
 
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -71,3 +72,15 @@ def test_pickled_gel_fits_open_whole(release):
     fresh = snapshot.FITS["gel"]()
     old, new = (f.bootstrap("cbb", reps=19, rng=0).bse for f in (fit, fresh))
     np.testing.assert_allclose(old, new, rtol=1e-4)
+
+
+@pytest.mark.parametrize(("name", "module"), recorded("modules.json"))
+def test_pickles_find_every_public_name(name, module):
+    assert pickle.loads(f"c{module}\n{name}\n.".encode()) is getattr(tsb, name)
+
+
+def test_pickled_settings_of_the_first_release_still_run():
+    kept = pickle.loads(
+        (snapshot.DATA / "released/0e54981/methods.pickle").read_bytes()
+    )
+    assert len(kept) > 15 and all(method == type(method)() for method in kept)

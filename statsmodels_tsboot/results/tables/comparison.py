@@ -265,7 +265,8 @@ class SummaryTable(Printable):
         labels = [column.wording.label for column in self._columns]
         if len(set(labels)) == 1:
             return []
-        lines = (textwrap.wrap(label, 16, break_long_words=False) for label in labels)
+        room = 16 if len(labels) < 5 else 10
+        lines = (textwrap.wrap(label, room, break_long_words=False) for label in labels)
         return [list(row) for row in zip_longest(["Inference"], *lines, fillvalue="")]
 
     def _ratio_notes(self) -> list[str]:

@@ -4,16 +4,29 @@ from html import escape
 
 import pandas as pd
 
-from .layout import WRAPPER
+from .escaping import number
+from .layout import WRAPPER, TableLayout
 
-_MOST_ROWS = 60
+_ROWS_AN_END = 20
 
 
 def frame_html(title: str, frame: pd.DataFrame) -> str:
     """Write a titled frame, whose labels stay text and whose middle may be left out."""
-    table = frame.to_html(border=0, max_rows=_MOST_ROWS, float_format="{:.4g}".format)
-    heading = f'<p style="font-weight: bold;">{escape(title)}</p>'
-    return f"{WRAPPER}\n{heading}\n{table}\n</div>"
+
+    def row(label: object, *values: float) -> list[str]:
+        parts = label if isinstance(label, tuple) else (label,)
+        return [", ".join(map(str, parts)), *(number(value, 4) for value in values)]
+
+    is_long = len(frame) > 2 * _ROWS_AN_END
+    ends = [frame.head(_ROWS_AN_END), frame.tail(_ROWS_AN_END)] if is_long else [frame]
+    body = [row(*entries) for end in ends for entries in end.itertuples()]
+    notes = [f"summary_frame() has all {len(frame)} rows."] * is_long
+    if is_long:
+        body.insert(_ROWS_AN_END, ["..."] + [""] * frame.shape[1])
+    head = [
+        [", ".join(str(n) for n in frame.index.names if n), *map(str, frame.columns)]
+    ]
+    return TableLayout(title, [], head, body, [], notes).html()
 
 
 def text_html(title: str, text: str) -> str:

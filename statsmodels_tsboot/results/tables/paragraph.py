@@ -77,9 +77,11 @@ def methods_paragraph(boot: Parts) -> str:
         options = [
             text.replace("automatic", "chosen from the data") for text in options
         ]
+        name, _, caveat = wording.phrase.partition(" (")
         sentences.append(
-            f"The method is the {wording.phrase}"
+            f"The method is the {name}"
             + f" ({source})" * bool(source)
+            + f", which {caveat[:-1]}" * bool(caveat)
             + (f", with {join_words(options)}." if options else ".")
         )
     if "units" not in steps:
@@ -121,12 +123,17 @@ def _default(boot: Parts, steps: tuple[str, ...]) -> list[str]:
     if len(used) > 1:
         listed = "; ".join(used[:-1]) + f"; and {used[-1]}"
         sentences = [
-            f"Each interval is the widest of those from {listed}.",
+            f"Each interval is the widest among those from {listed}.",
             "So a test rejects only if all of these do.",
         ]
     allowances = [text for step, text in _ALLOWANCES.items() if step in steps]
     if allowances:
         sentences.append(f"The sieve also allows for {'; and for '.join(allowances)}.")
+    for step, text in _PROCEDURES.items():
+        if f"replicates by {step}" in steps:
+            sentences.append(
+                f"Responses and forecasts come from {text.format(**words)}."
+            )
     return [
         *sentences,
         'The rule is defined in the note "The default, auto" of that package.',

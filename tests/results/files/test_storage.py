@@ -126,7 +126,7 @@ def test_the_format_covers_every_field_of_a_run():
     names = {field.name for kind in (Batch, Pivot) for field in fields(kind)}
     assert names == {
         *("params", "cov", "flags", "extras"),
-        *("replicates", "centre", "replicate_covs", "nominal", "n_blocks"),
+        *("replicates", "centre", "replicate_covs", "nominal", "n_blocks", "along"),
     }
 
 
