@@ -38,7 +38,8 @@ def klein(estimator):
     exog = data[["const", "cprofits", "cprofits_lag"]].assign(
         wage=data.pwage + data.gwage
     )
-    known = "const cprofits_lag capital gnp_lag time gexpenditure taxes gwage".split()
+    known = ["const", "cprofits_lag", "capital", "gnp_lag", "time"]
+    known += ["gexpenditure", "taxes", "gwage"]
     arrays = (x.to_numpy() for x in (data["consumption"], exog, data[known]))
     if estimator == "2SLS":
         return gmm.IV2SLS(*arrays).fit()

@@ -44,7 +44,7 @@ class SavedRun:
                 "This model has so many parameters that its file keeps only each "
                 "replicate's variances, and a studentized combination or joint test "
                 "needs covariances. Save the results again with save(path, "
-                "whole=True), or pass interval='symmetric'."
+                "whole=True)."
             )
         return self.marginal_pivots
 

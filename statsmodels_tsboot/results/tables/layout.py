@@ -27,7 +27,13 @@ WRAPPER = '<div class="tsboot tex2jax_ignore mathjax_ignore">'
 # The line of LaTeX's article class, and the width of a digit in each size, in points.
 _LINE, _SIZES = (
     345,
-    {"": 5.0, r"\small": 4.7, r"\footnotesize": 4.3, r"\scriptsize": 4.0},
+    {
+        "": 5.0,
+        r"\small": 4.7,
+        r"\footnotesize": 4.3,
+        r"\scriptsize": 4.0,
+        r"\tiny": 3.4,
+    },
 )
 
 
@@ -148,15 +154,15 @@ class TableLayout:
     def _latex_size(self) -> list[str]:
         """Return the commands, if any, that bring a wide table within the margins."""
         columns = list(zip(*chain(*self._written(Aligner.text, str)), strict=True))
-        digits = 0.9 * sum(max(map(len, column)) for column in columns)
-        if _SIZES[""] * digits + 12 * len(columns) <= _LINE:
+        digits = sum(max(map(len, column)) for column in columns)
+        if 0.9 * _SIZES[""] * digits + 12 * len(columns) <= _LINE:
             return []
         fits = (
             s
             for s, width in _SIZES.items()
             if width * digits + 4 * len(columns) <= _LINE
         )
-        return [next(fits, r"\scriptsize") + r"\setlength{\tabcolsep}{2pt}"]
+        return [next(fits, r"\tiny") + r"\setlength{\tabcolsep}{2pt}"]
 
     def latex(
         self,
