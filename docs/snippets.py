@@ -1,10 +1,11 @@
-"""A Sphinx extension that runs each page's snippets and shows what they print and draw.
+"""Runs each page's snippets, and shows what they print and draw.
 
 The blocks marked ``python`` on a page share their variables; ``py`` marks one that is
-not run. Outside the build:
+not run. The README and the task pages keep their output and figures, and the tests
+check them. As a Sphinx extension, this adds those of the other pages.
 
-    python docs/snippets.py docs/tasks/panel.md   # print what that page's snippets do
-    python docs/snippets.py                       # renew the README's output and figure
+    python docs/snippets.py                        # renew the output that pages keep
+    python docs/snippets.py docs/guide/panels.md   # print what that page's snippets do
 """
 
 import base64
@@ -25,8 +26,12 @@ from statsmodels_tsboot import BootstrapWarning
 DOCS = Path(__file__).resolve().parent
 README = DOCS.parent / "README.md"
 SNIPPET = re.compile(r"^```python\n(.*?)^```\n", re.S | re.M)
-OUTPUT = re.compile(r"^```text\n(.*?)^```\n", re.S | re.M)
-RUN_BY_TESTS = {"development/extending"}
+# A snippet, with the output and the figures that its page keeps after it.
+KEPT = re.compile(
+    SNIPPET.pattern + r"(\n```text\n.*?^```\n)?((?:\n!\[[^\n]*\n)*)", re.S | re.M
+)
+KEEPERS = [README, DOCS / "getting-started.md", *sorted(DOCS.glob("tasks/*.md"))]
+RUN_BY_TESTS = {"development/extending", "getting-started", "tasks"}
 
 
 def run(code, names):
@@ -83,9 +88,29 @@ def with_results(page, name):
     return SNIPPET.sub(extend, page)
 
 
+def renewed(path):
+    """Return a page with new output after each snippet, and its figures by path.
+
+    The page itself gives each figure its caption and its file.
+    """
+    page, figures = path.read_text("utf-8"), {}
+    remaining = results(page, path.name)
+
+    def renew(snippet):
+        printed, pictures = next(remaining)
+        files = re.findall(r"\]\((.+)\)\n", snippet[3])
+        figures.update(
+            zip((path.parent / name for name in files), pictures, strict=True)
+        )
+        output = f"\n```text\n{printed}```\n" if printed else ""
+        return f"```python\n{snippet[1]}```\n{output}{snippet[3]}"
+
+    return KEPT.sub(renew, page), figures
+
+
 def setup(app):
     def read(app, name, source):
-        if name not in RUN_BY_TESTS:
+        if RUN_BY_TESTS.isdisjoint([name, name.partition("/")[0]]):
             source[0] = with_results(source[0], str(app.env.doc2path(name)))
 
     app.connect("source-read", read)
@@ -96,10 +121,8 @@ if __name__ == "__main__":
     for name in sys.argv[1:]:
         for printed, pictures in results(Path(name).read_text("utf-8"), name):
             print(printed + "[figure]\n" * len(pictures), end="")
-    if not sys.argv[1:]:
-        page = README.read_text("utf-8")
-        [(printed, [picture])] = results(page, README.name)
-        README.write_text(
-            OUTPUT.sub(lambda _: f"```text\n{printed}```\n", page), "utf-8"
-        )
-        (DOCS / "intervals.png").write_bytes(picture)
+    for path in [] if sys.argv[1:] else KEEPERS:
+        page, figures = renewed(path)
+        path.write_text(page, "utf-8")
+        for file, picture in figures.items():
+            file.write_bytes(picture)

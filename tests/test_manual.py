@@ -35,11 +35,19 @@ def read(page):
     return (DOCS / page).read_text("utf-8")
 
 
-def test_readme_shows_what_its_example_prints():
-    page = (ROOT / "README.md").read_text("utf-8")
-    [(printed, pictures)] = SNIPPETS["results"](page, "README.md")
-    assert SNIPPETS["OUTPUT"].findall(page) == [printed], "Run python docs/snippets.py"
-    assert printed and len(pictures) == 1
+@pytest.mark.parametrize("path", SNIPPETS["KEEPERS"], ids=lambda path: path.name)
+def test_a_page_keeps_what_its_snippets_print(path):
+    """An optimizer's last digits, and so a p-value's, depend on the machine."""
+    page, figures = SNIPPETS["renewed"](path)
+    kept, new = (
+        re.split(r"(-?\d+\.\d+)", text) for text in (path.read_text("utf-8"), page)
+    )
+    words = ([piece.split() for piece in own[::2]] for own in (kept, new))
+    assert next(words) == next(words), "Run python docs/snippets.py"
+    for old, fresh in zip(kept[1::2], new[1::2], strict=True):
+        last_digit = 10.0 ** -len(old.partition(".")[2])
+        assert float(fresh) == pytest.approx(float(old), rel=0.01, abs=2.5 * last_digit)
+    assert "```text" in page and all(file.exists() for file in figures)
 
 
 def test_a_page_gets_each_snippets_output_warnings_and_figures():
