@@ -1,6 +1,6 @@
 """The prewhitened quadratic spectral estimate, for a whole stack of series at once.
 
-It follows Andrews and Monahan (1992), in coordinates where each series has unit
+It is that of Andrews and Monahan (1992), in coordinates where each series has unit
 covariance, so that it commutes with any linear change of the columns.
 """
 

@@ -88,7 +88,7 @@ class DickeyFuller:
 class UnitRoot(NullModel):
     """Recolours the innovations of the changes, and cumulates them.
 
-    This follows Cavaliere and Taylor (2009). Every replicate chooses its own lags.
+    The idea is Cavaliere and Taylor's (2009). Every replicate chooses its own lags.
 
     Attributes
     ----------

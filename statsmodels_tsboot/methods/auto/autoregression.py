@@ -31,7 +31,7 @@ ResidualMaker = Callable[[Array], Array]
 
 
 def effective_columns(series: Array) -> float:
-    """Return how many independent columns these are worth (Satterthwaite, 1946)."""
+    """Return how many independent columns these are worth."""
     products = gram(series)
     return float(np.trace(products) ** 2 / np.sum(products**2))
 
