@@ -41,6 +41,19 @@ def test_only_a_full_run_rewrites_the_manual(tmp_path, arguments, kept):
     assert page.read_text() == f"a\n<!-- t -->\n{kept}\n<!-- /t -->\nb\n"
 
 
+@pytest.mark.parametrize(
+    ("arguments", "written"),
+    [([], True), (["--quick"], False), (["--samples", "9"], False)],
+)
+def test_only_a_full_run_writes_a_csv(tmp_path, capsys, arguments, written):
+    path = tmp_path / "demo.csv"
+    rows = [{"method": "a, b", "length": "0.30"}, {"method": "c"}]
+    harness.Study("demo", 10, arguments=arguments).write_csv(path, rows)
+    text = 'method,length\n"a, b",0.30\nc,\n'
+    assert capsys.readouterr().out == text + "\n"
+    assert path.read_text() == text if written else not path.exists()
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("part", range(4))
 def test_the_default_is_sane_on_a_slice_of_the_real_fits(part, monkeypatch):

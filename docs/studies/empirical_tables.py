@@ -6,15 +6,18 @@ listed in empirical_published.csv.
     python docs/studies/empirical_tables.py [--quick] [--jobs N]
 """
 
+import itertools
+
 import numpy as np
 import pandas as pd
 from empirical_designs import gaussian_ar1
-from harness import HERE, Study, markdown
+from harness import HERE, Study
 from scipy import special
 
 import statsmodels_tsboot as tsb
 
 LENGTHS = (8, 15, 30)
+LEVELS = {"five": 5, "ten": 10}
 SIZES = [(n, rho, 0.0, 1.0) for n in (240, 480, 960) for rho in (0.0, 0.5, 0.7)]
 POWERS = [(480, 0.5, 0.25, 1.0), (480, 0.5, 0.0, 1.5)]
 NUMERALS = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI"]
@@ -68,20 +71,26 @@ def rejections(samples):
     return rates.rename_axis([*keys, "level"]).reset_index()
 
 
-def beside(rates, level):
-    rates = rates[rates["level"] == level]
-    text = rates["ours"].map("{:.1f}".format)
-    text += rates["paper"].map(lambda p: "" if np.isnan(p) else f" ({p:.1f})")
-    cells = rates.assign(text=text).set_index(["table", "length", "method"])["text"]
+def beside(rates):
+    rates = rates.set_index(["level", "table", "method", "length"])
+    tables = rates.index.unique("table")
     rows = []
-    for table in rates["table"].unique():
+    for level, table, (name, length) in itertools.product(LEVELS, tables, METHODS):
         nobs, rho, *_ = TABLES[table]
-        for length in LENGTHS:
-            head = {"Table": table, "n": nobs, "rho": rho, "WB": cells[table, 1, "WB"]}
-            head = head if length == LENGTHS[0] else dict.fromkeys(head, "")
-            own = {m: cells[table, length, m] for m, j in METHODS if j == length}
-            rows.append(head | {"l": length} | own)
-    return markdown(pd.DataFrame(rows).set_index("Table"))
+        ours, paper = rates.loc[level, table, name, length]
+        rows.append(
+            {
+                "level": LEVELS[level],
+                "table": table,
+                "n": nobs,
+                "rho": rho,
+                "method": name,
+                "l": "" if name == "WB" else length,
+                "rejected": f"{ours:.1f}",
+                "published": "" if np.isnan(paper) else f"{paper:.1f}",
+            }
+        )
+    return rows
 
 
 def agreement(rates, samples):
@@ -92,26 +101,19 @@ def agreement(rates, samples):
     groups = rates.groupby("level", sort=False)
     table = pd.DataFrame(
         {
-            "Cells": groups.size(),
-            "Within 3 points": groups["near"].sum(),
-            "Mean gap": groups["gap"].mean().round(1),
-            "Largest gap": groups["gap"].agg(lambda g: g.abs().max()).round(1),
-            "Largest gap in standard errors": groups["z"].max().round(1),
+            "cells": groups.size(),
+            "within_3_points": groups["near"].sum(),
+            "mean_gap": groups["gap"].mean().round(1),
+            "largest_gap": groups["gap"].agg(lambda g: g.abs().max()).round(1),
+            "largest_gap_in_standard_errors": groups["z"].max().round(1),
         }
     )
-    return markdown(table.rename({"five": "5%", "ten": "10%"}).rename_axis("Level"))
+    return table.rename(LEVELS).reset_index()
 
 
 if __name__ == "__main__":
     study = Study("empirical_tables", 1000, __doc__)
     groups = [" ".join(NUMERALS[j : j + 3]) for j in range(0, len(NUMERALS), 3)]
     rates = rejections(study.simulate(trial, [{"tables": group} for group in groups]))
-    study.publish(
-        "evidence/doukhan-lang-leucht-neumann.md",
-        "agreement",
-        agreement(rates, study.samples),
-    )
-    for level in ("five", "ten"):
-        study.publish(
-            "evidence/doukhan-lang-leucht-neumann.md", level, beside(rates, level)
-        )
+    study.write_csv("empirical_tables_rejections.csv", beside(rates))
+    study.write_csv("empirical_tables_agreement.csv", agreement(rates, study.samples))

@@ -4,8 +4,7 @@ python docs/studies/fmb_intervals.py [--quick] [--samples N] [--jobs N]
 """
 
 import numpy as np
-import pandas as pd
-from harness import Study, markdown
+from harness import Study
 from scipy import signal
 from statsmodels.sandbox.regression.gmm import IV2SLS, LinearIVGMM
 
@@ -14,9 +13,9 @@ import statsmodels_tsboot  # noqa: F401
 NOBS, RHO, INSTRUMENTS, REPS = 250, 0.5, 3, 299
 TRUTH = np.array([1.0, 0.5])
 METHODS = {
-    "`fmb`": ("fmb", {}),
-    "`fmb`, `correction=False`": ("fmb", {"correction": False}),
-    "`cbb`": ("cbb", {}),
+    "fmb": ("fmb", {}),
+    "fmb, correction=False": ("fmb", {"correction": False}),
+    "cbb": ("cbb", {}),
 }
 
 
@@ -53,22 +52,18 @@ def table(samples):
             constant, slope, length, rejects = (cell[f"{label} {j}"] for j in range(4))
             rows.append(
                 {
-                    "Estimator": estimator,
-                    "Method": label,
-                    "Constant covered": f"{100 * constant.mean():.1f}",
-                    "Slope covered": f"{100 * slope.mean():.1f}",
-                    "Slope's median length": f"{length.median():.3f}",
-                    "J rejects": f"{100 * rejects.mean():.1f}",
+                    "estimator": estimator,
+                    "method": label,
+                    "constant_covered": f"{100 * constant.mean():.1f}",
+                    "slope_covered": f"{100 * slope.mean():.1f}",
+                    "slope_median_length": f"{length.median():.3f}",
+                    "j_rejects": f"{100 * rejects.mean():.1f}",
                 }
             )
-    return markdown(pd.DataFrame(rows).set_index("Estimator"))
+    return rows
 
 
 if __name__ == "__main__":
     study = Study("fmb-intervals", 1000, __doc__)
     cells = [{"estimator": name} for name in ("IV2SLS", "Two-step GMM")]
-    study.publish(
-        "evidence/la-vecchia-moor-scaillet.md",
-        "intervals",
-        table(study.simulate(trial, cells)),
-    )
+    study.write_csv("fmb_intervals_coverage.csv", table(study.simulate(trial, cells)))

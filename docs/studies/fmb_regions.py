@@ -5,8 +5,7 @@ python docs/studies/fmb_regions.py [--quick] [--samples N] [--jobs N]
 
 import acd
 import numpy as np
-import pandas as pd
-from harness import Study, markdown
+from harness import Study
 from scipy import stats
 
 import statsmodels_tsboot as tsb
@@ -85,50 +84,50 @@ def trial(rng, model, nobs):
     return row
 
 
-def entry(pvalues, level, published):
-    if pvalues is None:
-        return ""
-    coverage = f"{100 * (pvalues > (100 - level) / 100).mean():.1f}"
-    return coverage + (f" ({published})" if published else "")
-
-
-def table(samples):
-    rows, columns = {}, [(b, level) for b in BANDWIDTHS for level in LEVELS]
+def coverage(samples, fits):
+    """Yield a row a region, bandwidth and level. A failed fit counts as a miss."""
+    columns = [(b, level) for b in BANDWIDTHS for level in LEVELS]
     for (model, nobs), cell in samples.groupby(["model", "nobs"]):
         for name in ROWS:
-            published = PUBLISHED[model, nobs].get(name, [None] * len(columns))
-            rows[nobs, name] = {
-                f"B = {b}, {level}%": entry(cell.get(f"{name} {b}"), level, theirs)
-                for (b, level), theirs in zip(columns, published, strict=True)
-            }
-    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["T", "Region"])
-    failed = f"{samples['failed'].sum():.0f} of {len(samples)} fits did not converge"
-    return f"{markdown(frame)}\n\n{failed}; they count as misses."
+            published = PUBLISHED[model, nobs].get(name, [""] * len(columns))
+            for (b, level), theirs in zip(columns, published, strict=True):
+                if f"{name} {b}" not in cell:
+                    continue
+                covers = cell[f"{name} {b}"] > (100 - level) / 100
+                yield {
+                    "model": model,
+                    "fits": fits,
+                    "T": nobs,
+                    "region": name,
+                    "bandwidth": b,
+                    "level": level,
+                    "coverage": f"{100 * covers.mean():.1f}",
+                    "published": theirs,
+                }
 
 
-def admissible_table(samples):
-    """Leave out the fits with a negative parameter, which the model excludes."""
-    shares = 100 - 100 * samples.groupby("nobs")["admissible"].mean()
-    left_out = " and ".join(f"{s:.1f}% at T = {nobs}" for nobs, s in shares.items())
-    kept = samples[samples["admissible"].astype(bool)]
-    return f"Left out: {left_out}.\n\n{table(kept)}"
-
-
-def publish(study, model):
-    samples = study.simulate(
-        trial, [{"model": m, "nobs": n} for m, n in PUBLISHED if m == model]
-    )
-    marker = {"ACD(1,0)": "table-2", "ACD(1,1)": "table-3"}[model]
-    study.publish("evidence/la-vecchia-moor-scaillet.md", marker, table(samples))
-    if model == "ACD(1,1)":
-        study.publish(
-            "evidence/la-vecchia-moor-scaillet.md",
-            "admissible",
-            admissible_table(samples),
-        )
+def counts(samples, screened):
+    """Yield each cell's failed fits and, if screened, its inadmissible share."""
+    for (model, nobs), cell in samples.groupby(["model", "nobs"]):
+        share = 100 - 100 * cell["admissible"].mean()
+        yield {
+            "model": model,
+            "T": nobs,
+            "fits": len(cell),
+            "not_converged": int(cell["failed"].sum()),
+            "percent_inadmissible": f"{share:.1f}" if screened else "",
+        }
 
 
 if __name__ == "__main__":
     study = Study("fmb-regions", 1000, __doc__)
+    rows, fits = [], []
     for model in acd.TRUTH:
-        publish(study, model)
+        cells = [{"model": m, "nobs": n} for m, n in PUBLISHED if m == model]
+        samples, screened = study.simulate(trial, cells), model == "ACD(1,1)"
+        rows += coverage(samples, "all")
+        fits += counts(samples, screened)
+        if screened:  # leave out the fits with a negative parameter
+            rows += coverage(samples[samples["admissible"].astype(bool)], "admissible")
+    study.write_csv("fmb_regions_coverage.csv", rows)
+    study.write_csv("fmb_regions_fits.csv", fits)

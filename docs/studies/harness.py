@@ -80,6 +80,16 @@ class Study:
         if self.is_full:
             path.write_text(section.sub(lambda m: f"{m[1]}{text}\n{m[2]}", old))
 
+    def write_csv(self, name, rows):
+        """Print ``rows`` as CSV; a full run also writes them to the file ``name`` here.
+
+        They are a frame, whose index is dropped, or a list of dicts.
+        """
+        text = pd.DataFrame(rows).to_csv(index=False, lineterminator="\n")
+        print(text)
+        if self.is_full:
+            (HERE / name).write_text(text)
+
 
 def _run_chunk(name, trial, cell, numbers, cache):
     label = json.dumps([name, cell], sort_keys=True)

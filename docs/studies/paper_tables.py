@@ -3,7 +3,7 @@
 import designs
 import numpy as np
 import pandas as pd
-from harness import HERE, Study, markdown
+from harness import HERE, Study
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.engine.run import Run
@@ -89,70 +89,72 @@ def wbdd_trial(rng, block_length, **cell):
 
 
 def beside(ours, published):
-    """Write each figure with the published one in brackets, bold if over 3 apart."""
-
-    def cell(own, theirs):
-        text = f"{own:.1f} ({theirs:.1f})"
-        return f"**{text}**" if abs(own - theirs) > 3 else text
-
-    published = published.loc[ours.index, ours.columns]
-    table = pd.DataFrame(np.vectorize(cell)(ours, published), ours.index, ours.columns)
-    gaps = (ours - published).abs().to_numpy()
-    count = f"{(gaps <= 3).sum()} of {gaps.size} cells are within 3 points"
-    return f"{markdown(table)}\n\n{count}; the mean gap is {gaps.mean():.1f}."
+    """Return the columns that compare a coverage with the published one."""
+    return {
+        "coverage": f"{ours:.1f}",
+        "published": f"{published:.1f}",
+        "within_3_points": abs(ours - published) <= 3,
+    }
 
 
-def wbdd_tables(study):
+def agreement(table, gaps):
+    gaps = np.abs(gaps)
+    return {
+        "table": table,
+        "cells": gaps.size,
+        "within_3_points": (gaps <= 3).sum(),
+        "mean_gap": f"{gaps.mean():.1f}",
+    }
+
+
+def wbdd_table(study):
+    """Write Hounyo's table, and return its agreement with the paper."""
     published = pd.read_csv(HERE / "published_wbdd.csv", comment="#")
     keys = ["nobs", "model", "rho"]
     samples = study.simulate(
         wbdd_trial, published[[*keys, "block_length"]].to_dict("records")
     )
-    means = samples.groupby(keys).mean().rename_axis(["T", "Model", "rho"])
     # The paper's DWB column is that of independent multipliers.
     published = published.set_index(keys).rename(
         columns=lambda c: c.replace("dwb", "wild")
     )
-    names = ["wild", *LAWS]
-    study.publish("evidence/hounyo.md", "wbdd", beside(100 * means[names], published))
-    lengths = {
-        name: means[f"{name} length"].combine(
-            published[f"{name} length"].loc[means.index], "{:.2f} ({:.2f})".format
-        )
-        for name in names
-    }
-    study.publish(
-        "evidence/hounyo.md",
-        "wbdd-lengths",
-        markdown(pd.DataFrame(lengths, means.index)),
-    )
-    dwb = {
-        "Coverage": (100 * means["dwb"]).map("{:.1f}".format),
-        "Length": means["dwb length"].map("{:.2f}".format),
-    }
-    study.publish("evidence/hounyo.md", "wbdd-dwb", markdown(pd.DataFrame(dwb)))
+    rows, gaps = [], []
+    for (nobs, model, rho), means in samples.groupby(keys).mean().iterrows():
+        theirs = published.loc[nobs, model, rho]
+        for name in ("wild", *LAWS, "dwb"):
+            ours, length = 100 * means[name], f"{name} length"
+            row = {"T": nobs, "model": model, "rho": rho, "method": name}
+            row |= {"length": f"{means[length]:.2f}"}
+            if name in theirs:
+                row |= {"published_length": f"{theirs[length]:.2f}"}
+                rows.append(row | beside(ours, theirs[name]))
+                gaps.append(ours - theirs[name])
+            else:
+                rows.append(row | {"coverage": f"{ours:.1f}"})
+    study.write_csv("paper_tables_wbdd.csv", rows)
+    return agreement("WBDD", gaps)
 
 
-def kbb_tables(study):
+def kbb_table(study):
+    """Write Parente and Smith's tables, and return the agreement of each part."""
     published = pd.read_csv(HERE / "published_kbb.csv", comment="#", index_col=[0, 1])
     samples = study.simulate(kbb_trial, designs.KBB_CELLS)
-    for heteroskedastic, part in samples.groupby("heteroskedastic"):
-        tables = []
-        for nobs, rows in part.drop(columns="heteroskedastic").groupby("nobs"):
-            ours = 100 * rows.drop(columns="nobs").groupby("rho").mean().T
-            theirs = published.loc[
-                heteroskedastic, [f"{nobs} {r}" for r in ours.columns]
-            ]
-            ours.columns = theirs.columns = [f"rho = {r:g}" for r in ours.columns]
-            tables.append(beside(ours.rename_axis(f"T = {nobs}"), theirs))
-        study.publish(
-            "evidence/parente-smith.md",
-            f"kbb-{1 + heteroskedastic}",
-            "\n\n".join(tables),
-        )
+    keys, rows, parts = ["heteroskedastic", "nobs"], [], []
+    for (heteroskedastic, nobs), part in samples.groupby(keys):
+        errors = "heteroskedastic" if heteroskedastic else "homoskedastic"
+        coverage = 100 * part.drop(columns=keys).groupby("rho").mean()
+        gaps = []
+        for (name, rho), ours in coverage.unstack().items():
+            theirs = published.loc[(heteroskedastic, name), f"{nobs} {rho}"]
+            row = {"errors": errors, "T": nobs, "method": name, "rho": rho}
+            rows.append(row | beside(ours, theirs))
+            gaps.append(ours - theirs)
+        parts.append(agreement(f"KBB {errors} T = {nobs}", gaps))
+    study.write_csv("paper_tables_kbb.csv", rows)
+    return parts
 
 
 if __name__ == "__main__":
     study = Study("papers", 1000, __doc__)
-    wbdd_tables(study)
-    kbb_tables(study)
+    parts = [wbdd_table(study), *kbb_table(study)]
+    study.write_csv("paper_tables_agreement.csv", parts)

@@ -6,8 +6,7 @@ python docs/studies/survey.py [--quick] [--samples N] [--jobs N]
 import copy
 
 import numpy as np
-import pandas as pd
-from harness import Study, markdown
+from harness import Study
 from scipy import special
 from survey_designs import SLOPES, draw_series
 
@@ -158,9 +157,9 @@ def trial(rng, design, nobs):
     return ranks
 
 
-def table(results, design):
+def table(results):
     lines = []
-    for nobs, cell in results[results.design == design].groupby("nobs"):
+    for (design, nobs), cell in results.groupby(["design", "nobs"], sort=False):
         *single, lengths, sizes = PUBLISHED[design, nobs]
         published = dict(zip(["Normal", "Sieve", "Markov"], single, strict=True))
         published |= {f"Blocks of {n}": value for n, value in lengths.items()}
@@ -170,23 +169,19 @@ def table(results, design):
             gap, variant = coverage[name] - value, coverage.get(f"{name} variant")
             lines.append(
                 {
+                    "design": design,
                     "T": nobs,
-                    "Method": name,
-                    "Published": value,
-                    "Here": f"{coverage[name]:.1f}",
-                    "Gap": f"**{gap:+.1f}**" if abs(gap) > 3 else f"{gap:+.1f}",
-                    "Variant": "" if variant is None else f"{variant:.1f}",
+                    "method": name,
+                    "published": value,
+                    "coverage": f"{coverage[name]:.1f}",
+                    "gap": f"{gap:+.1f}",
+                    "variant_coverage": "" if variant is None else f"{variant:.1f}",
                 }
             )
-    return markdown(pd.DataFrame(lines).set_index("T"))
+    return lines
 
 
 if __name__ == "__main__":
     study = Study("survey", 1000, __doc__)
     cells = [{"design": design, "nobs": nobs} for design, nobs in PUBLISHED]
-    results = study.simulate(trial, cells)
-    for design in results.design.unique():
-        marker = design.removesuffix("(1)").lower()
-        study.publish(
-            "evidence/hardle-horowitz-kreiss.md", marker, table(results, design)
-        )
+    study.write_csv("survey_coverage.csv", table(study.simulate(trial, cells)))

@@ -4,9 +4,8 @@ python docs/studies/survey_defaults.py [--quick] [--samples N] [--jobs N]
 """
 
 import numpy as np
-import pandas as pd
 import statsmodels.api as sm
-from harness import Study, markdown
+from harness import Study
 from scipy import signal
 from survey_designs import BURN_IN, SLOPES, draw_series
 
@@ -14,16 +13,16 @@ import statsmodels_tsboot as tsb
 
 NOBS, REPS = 100, 199
 METHODS = {
-    '`"sieve"`': tsb.Sieve(),
-    '`"sieve", innovations="wild"`': tsb.Sieve(innovations="wild"),
-    '`"markov", order=1`': tsb.Markov(order=1),
-    '`"npar", order=1`': tsb.NPAR(order=1),
-    '`"mbb"`': tsb.MBB(),
-    '`"mbb", studentize="hall-horowitz"`': tsb.MBB(studentize="hall-horowitz"),
-    '`"matched"`': tsb.Matched(),
-    '`"block-block"`': tsb.BlockBlock(),
-    '`"subsampling"`': tsb.Subsampling(),
-    '`"subsampling", extrapolate=True`': tsb.Subsampling(extrapolate=True),
+    "sieve": tsb.Sieve(),
+    "sieve, innovations=wild": tsb.Sieve(innovations="wild"),
+    "markov, order=1": tsb.Markov(order=1),
+    "npar, order=1": tsb.NPAR(order=1),
+    "mbb": tsb.MBB(),
+    "mbb, studentize=hall-horowitz": tsb.MBB(studentize="hall-horowitz"),
+    "matched": tsb.Matched(),
+    "block-block": tsb.BlockBlock(),
+    "subsampling": tsb.Subsampling(),
+    "subsampling, extrapolate=True": tsb.Subsampling(extrapolate=True),
 }
 
 
@@ -52,15 +51,19 @@ def describe(cell, name):
         100 * cell[f"{name} {what}"].mean() for what in ("lower", "covers")
     )
     length = cell[f"{name} length"].median() / (2 * np.quantile(cell.error, 0.95))
-    return f"{lower:.1f} / {covers:.1f} / {length:.2f}"
+    return {
+        "lower_bound_coverage": f"{lower:.1f}",
+        "interval_coverage": f"{covers:.1f}",
+        "relative_length": f"{length:.2f}",
+    }
 
 
 if __name__ == "__main__":
     study = Study("survey-defaults", 300, __doc__)
     results = study.simulate(trial, [{"design": d} for d in [*SLOPES, "Regression"]])
-    columns = {
-        design: [describe(cell, name) for name in METHODS]
+    rows = [
+        {"design": design, "method": name} | describe(cell, name)
         for design, cell in results.groupby("design", sort=False)
-    }
-    frame = pd.DataFrame(columns, pd.Index(METHODS, name="Method"))
-    study.publish("evidence/hardle-horowitz-kreiss.md", "defaults", markdown(frame))
+        for name in METHODS
+    ]
+    study.write_csv("survey_defaults_coverage.csv", rows)

@@ -1,8 +1,7 @@
 """Coverage and length of WBDD's three studentized statistics."""
 
 import designs
-import pandas as pd
-from harness import Study, markdown
+from harness import Study
 
 REPS = 399
 OPTIONS = {
@@ -30,13 +29,18 @@ def trial(rng, design, rho):
 def main():
     study = Study("wbdd_studentize", 1000, __doc__)
     groups = study.simulate(trial, CELLS).groupby(["design", "rho"], sort=False)
-    columns = {
-        name: (100 * groups[f"covers {name}"].mean()).map("{:.1f}".format)
-        + groups[f"length {name}"].median().map(" ({:.2f})".format)
+    rows = [
+        {
+            "estimate": design,
+            "rho": rho,
+            "studentize": name,
+            "coverage": f"{100 * cell[f'covers {name}'].mean():.1f}",
+            "median_length": f"{cell[f'length {name}'].median():.2f}",
+        }
+        for (design, rho), cell in groups
         for name in OPTIONS
-    }
-    table = pd.DataFrame(columns).rename_axis(["Estimate", "rho"])
-    study.publish("evidence/hounyo.md", "wbdd-studentize", markdown(table))
+    ]
+    study.write_csv("wbdd_studentize_coverage.csv", rows)
 
 
 if __name__ == "__main__":
