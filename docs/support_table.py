@@ -7,11 +7,13 @@ from unittest import mock
 
 import numpy as np
 import statsmodels.api as sm
+from arch import arch_model
 from scipy import signal, special
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.miscmodels.tmodel import TLinearModel
 from statsmodels.othermod.betareg import BetaModel
 from statsmodels.sandbox.regression import gmm
+from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.estimators.equations import base
@@ -65,9 +67,13 @@ def fitters(nobs):
         "Other state space": lambda: sm.tsa.UnobservedComponents(
             np.cumsum(y) + 3 * series[:, 1], "llevel"
         ).fit(**quiet),
+        "ETSModel": lambda: ETSModel(np.cumsum(y) + 3 * series[:, 1]).fit(**quiet),
         "Markov switching": lambda: sm.tsa.MarkovRegression(
             y + 4 * (np.arange(nobs) // 15 % 2), 2
         ).fit(**quiet),
+        "GARCH and other models of arch": lambda: arch_model(
+            y * (1 + 2 * (np.arange(nobs) // 15 % 2))
+        ).fit(disp="off"),
     }
 
 
