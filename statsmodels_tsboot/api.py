@@ -48,8 +48,8 @@ def bootstrap(
     ----------
     fit : statsmodels results
         The fitted model; also PanelOLS, PooledOLS, FamaMacBeth, IV2SLS or IVGMM of
-        linearmodels, or any that ``register_adapter`` was told of. Neither it nor its
-        data are changed.
+        linearmodels, a fit of arch, or any that ``register_adapter`` was told of.
+        Neither it nor its data are changed.
     method : str or Method
         A method's name, such as ``"mbb"``, ``"kbb"``, ``"wbdd"`` or ``"dwb"``, or its
         settings, such as ``KBB(kernel="qs")``. ``"auto"`` may improve between

@@ -42,7 +42,7 @@ _REMEDIES = {
         "Fit again by maximum likelihood, as in fit(start_params=fit.params, "
         "method_kwargs={'method': 'nm', 'maxiter': 5000})."
     ),
-    "MLEModel": REFIT,
+    "MLEModel": f"{REFIT} If its variances are tiny, multiply the data by 100.",
     "ETSModel": (
         "Its optimizer needs data of about unit size: divide the series by its "
         "standard deviation, and fit again."

@@ -173,7 +173,11 @@ class Distribution:
         if pivot.along is None:
             spread = self.quantity.covariances if jointly else self.quantity.variances
             return spread(points, covs)
-        local = self.quantity.jacobians(points) @ np.linalg.pinv(pivot.along)
+        # In standard errors, or rounding would swamp a parameter with small units.
+        sd = np.sqrt(np.diag(pivot.cov))
+        sizes = np.maximum(np.linalg.norm(pivot.along * sd, axis=1), 1e-300)
+        inverse = np.linalg.pinv(pivot.along * sd / sizes[:, None], 1e-10) / sizes
+        local = self.quantity.jacobians(points) * sd @ inverse
         return (sandwich if jointly else sandwich_diagonal)(local, covs)
 
     @cached_property
@@ -192,8 +196,7 @@ class Distribution:
         stacks = [own.replicates for own in source.marginal_pivots]
         slopes = [self.quantity.jacobians(own[finite_rows(own)]) for own in stacks]
         if all(own.ndim == 2 for own in slopes):
-            rows = slopes[0][slopes[0].any(axis=1)]
-            return source.pivots_along(rows / np.linalg.norm(rows, axis=1)[:, None])
+            return source.pivots_along(slopes[0])
         is_used = np.any(
             [own.reshape(-1, len(self.params)).any(axis=0) for own in slopes], axis=0
         )

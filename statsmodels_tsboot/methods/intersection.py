@@ -46,6 +46,9 @@ class IntersectionPlan(Plan):
         self.uses_residuals = first.uses_residuals or (second or first).uses_residuals
         self.notes = (*notes, *first.notes)
         self.steps = first.steps + (second.steps if second else ())
+        self.steps += ("approximated",) * (
+            {first.refit, (second or first).refit} != {"full"}
+        )
         self.cautions = tuple(
             dict.fromkeys(first.cautions + (second or first).cautions)
         )

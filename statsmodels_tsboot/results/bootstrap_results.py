@@ -656,7 +656,7 @@ class BootstrapResults(Estimates):
     def historical_decomposition(
         self,
         *,
-        bias_correct: bool = True,
+        bias_correct: bool | None = None,
         identify: str | None = None,
         instrument: Any = None,
         shock: str | int | None = None,
@@ -668,7 +668,10 @@ class BootstrapResults(Estimates):
 
         Parameters
         ----------
-        bias_correct, identify, instrument, shock
+        bias_correct : bool, optional
+            As in ``irf``. By default it is on, except in a VECM, whose bands it would
+            only lengthen.
+        identify, instrument, shock
             As in ``fevd``. Beside an instrument's shock, the others form one part.
 
         Returns
@@ -979,8 +982,9 @@ class BootstrapResults(Estimates):
             Used as given; ``.tsboot`` is a good suffix.
         whole : bool
             Whether to keep each replicate's covariances even if they take hundreds of
-            megabytes, as with over 130 parameters and 999 replicates. Without them such
-            a file gives every table and interval, but no studentized joint test.
+            megabytes, as with 130 parameters and 999 replicates. Without them such
+            a file gives the summary and its intervals, but no studentized result
+            that combines parameters, such as a joint test or a cumulative band.
         """
         storage.save(self, path, whole)
 

@@ -50,9 +50,10 @@ class Parts:
         """Return the fit, or explain that ``what`` cannot do without it."""
         if self.fit is None:
             raise UnsupportedError(
-                f"{what} needs the fitted model, which results do not have when they "
-                "are loaded, transformed, joint or made from a plain series. Call it "
-                "on the results of fit.bootstrap()."
+                f"{what} needs the fitted model of statsmodels, which results do not "
+                "have when they are loaded, transformed or joint, or are made from a "
+                "plain series or another library's fit. Call it on the results of "
+                "fit.bootstrap(), or use that library's own."
             )
         if self.run is not None and self.run.plan.model.origin.absorbed:
             raise UnsupportedError(

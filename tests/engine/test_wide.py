@@ -134,3 +134,29 @@ def test_a_function_of_a_huge_model_is_saved_with_its_own_covariances(
     loaded = tsb.load(tmp_path / "boot")
     assert_allclose(loaded.conf_int(), whole.conf_int(), 1e-6)
     assert_allclose(*(list(b.wald_test(np.eye(2))) for b in (loaded, whole)), 1e-6)
+
+
+@pytest.mark.parametrize("method", ["auto", "fmb"])
+def test_a_small_file_serves_single_parameters_and_survives_saving_again(
+    method, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(run, "_FEW_PARAMETERS", 0)
+    fit = sm.OLS(NOISE[:100, 0], NOISE[:100, 1:5]).fit()
+    (whole, lazy), path = huge(fit, method, monkeypatch), tmp_path / "boot"
+    lazy.save(path)
+    with pytest.raises(tsb.UnsupportedError, match="file without"):
+        tsb.load(path).save(path, whole=True)
+    tsb.load(path).save(path)
+    loaded = tsb.load(path)
+    assert_allclose(loaded.summary_frame(), whole.summary_frame(), 1e-6)
+    assert_allclose(
+        *(b.transform(lambda p: np.exp(p[3])).conf_int() for b in (loaded, whole)), 1e-6
+    )
+
+
+def test_dependent_restrictions_keep_a_parameter_with_small_units(monkeypatch):
+    fit = sm.OLS(NOISE[:, 0], NOISE[:, 1:] * np.r_[1e11, np.ones(23)]).fit()
+    matrix = np.pad([[1, 0], [0, 1], [1, 1]], ((0, 0), (0, 22)))
+    assert_allclose(
+        *(b.t_test(matrix).conf_int() for b in huge(fit, "auto", monkeypatch)), 1e-6
+    )

@@ -99,7 +99,7 @@ class Inversion(Distribution):
             )
         # A curve needs no function of the replicates, so it can use them all.
         used = self.kept if is_line.any() else np.ones_like(self.kept)
-        errors, ratios = self.studentized(self.source.pivots[0])
+        errors, ratios = self.studentized(self.pivots[0])
         own = np.zeros((len(used), len(curves)))
         own[self.kept] = ratios
         lines = map(StatisticCurve.line, self.estimate, errors, own.T)
@@ -235,7 +235,7 @@ def parameter_curves(
     matrices = np.eye(len(distribution.params))[free, None]
     source = distribution.source
     if kind == "marginal":
-        replicates = distribution.studentized(source.pivots[0])[1][:, free]
+        replicates = distribution.studentized(distribution.pivots[0])[1][:, free]
     else:
         replicates = np.tile(np.sqrt(source.batch.extras["q"])[:, None], len(free))
     found = tabulate(Sections(moments, matrices, kind, _TOLERANCE), replicates)

@@ -37,7 +37,8 @@ class ExponentialSmoothing(StateSpace):
         full[1] /= 1 if "smoothing_trend" in model.bounds else full[0]
         full[2] /= 1 if "smoothing_seasonal" in model.bounds else 1 - full[0]
         is_near = np.abs(full[:, None] - self._limits).min(axis=1) < _MARGIN
-        return is_near[self._places] & ~self._held
+        at_edge = is_near[self._places] & ~self._held
+        return at_edge & ~(at_edge | self._held).all()  # something must vary
 
     def _errors(self, params: Array) -> tuple[Array, Array]:
         """Return the prediction errors, and their standard deviations."""
@@ -67,6 +68,9 @@ class ExponentialSmoothing(StateSpace):
             2 * self.spacing * errors(self.params)[1][:, None, None]
         )
         return np.einsum("tij,i,tik->tjk", slopes, [1.0, 2.0], slopes)
+
+    def _can_simulate(self, params: Array) -> bool:
+        return self._is_valid(params)
 
     def _is_valid(self, params: Array) -> bool:
         alpha, beta, gamma, phi = self._template._internal_params(params)[:4]

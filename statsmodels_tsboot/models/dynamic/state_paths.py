@@ -25,6 +25,8 @@ def lengthened(model: Any, params: Array, steps: int, exog: Any) -> Any:
         return model
     endog = np.asarray(model.endog, float).reshape(-1, model.k_endog)
     options: dict[str, Any] = {}
+    if hasattr(model, "trend_offset"):  # which a clone forgets
+        options["trend_offset"] = model.trend_offset
     is_differenced = getattr(model, "simple_differencing", False)
     if past is not None:
         past = model.exog if is_differenced else past
@@ -41,15 +43,29 @@ def lengthened(model: Any, params: Array, steps: int, exog: Any) -> Any:
         )
     try:
         with silenced():
-            return model.clone(
+            longer = model.clone(
                 np.pad(endog, ((0, steps), (0, 0)), constant_values=np.nan), **options
             )
+            if not _agree(model, longer, params):  # as after initialize_known()
+                longer.ssm.initialization = model.ssm.initialization
+                longer._manual_initialization = True
+            if _agree(model, longer, params):
+                return longer
     except NotImplementedError:
-        raise UnsupportedError(
-            f"The matrices of {type(model).__name__} change over time, so forecasts "
-            "need their future. Give the model a clone() method, as statsmodels' own "
-            "need."
-        ) from None
+        pass
+    raise UnsupportedError(
+        f"The matrices of this {type(model).__name__} change over time, so forecasts "
+        "need their future, and its clone() does not give the same model on more rows. "
+        "Define clone(), and set every option in the constructor."
+    )
+
+
+def _agree(model: Any, longer: Any, params: Array) -> bool:
+    """Tell whether two models predict the observed rows alike."""
+    ours, theirs = (
+        own.filter(params, return_ssm=True).llf_obs for own in (model, longer)
+    )
+    return bool(np.allclose(ours, theirs[: len(ours)], rtol=0, atol=1e-3))
 
 
 def state_paths(model: Any, nobs: int, points: Array, shocks: Array) -> Array:

@@ -14,6 +14,7 @@ from ...diagnostics.persistence import DIFFERENCE, check_errors
 from ...diagnostics.transitions import EstimatedRoots
 from ...diagnostics.unit_roots import Estimate, check_circle, check_roots
 from ...diagnostics.volatility import check_variances
+from ...estimators.base import STOPPED
 from ...estimators.equations.numeric_scores import ScoreModel
 from ...estimators.equations.residuals import ResidualForm
 from ...fits.checks import reports_failure
@@ -68,12 +69,50 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         )
         self._held, self.params = fixed_by_user(fit), params
         self._release()
+        self._calm_start()
         self.origin = describe(fit, len(self._working_copy()._run(params)))
         fixed = self._hold_edges(self._edges(params), self._held)
         ScoreModel.__init__(self, self.origin, params, fixed)
 
+    def _rounding(self) -> float:
+        points, run = (
+            self.params * (1 - 1e-9 * np.arange(6)[:, None]),
+            self._working_copy()._run,
+        )
+        return float(
+            np.nan_to_num(
+                np.abs(np.diff([run(point).sum() for point in points], 2)).max()
+            )
+        )
+
+    def _calm_start(self) -> None:
+        """Keep rounding under 0.1% of the Hessian.
+
+        statsmodels' initial variance of a million loses many digits on small data. One
+        in proportion to the data has the same likelihood. Wider steps do the rest.
+        """
+        if 1e3 * self._rounding() <= self.spacing**2:
+            return
+        if hasattr(self._template, "initialize_default"):
+            calm, before = copy.copy(self), self._working_copy()._run(self.params)
+            calm._template = copy.deepcopy(self._template)
+            variance = 1e7 * np.nanvar(np.diff(self._template.endog, axis=0))
+            calm._template.initialize_default(min(variance, 1e6))
+            if np.abs(calm._working_copy()._run(self.params) - before).sum() < 0.01:
+                self._template = calm._template
+        self.spacing = float(
+            np.clip(np.sqrt(1e3 * self._rounding()), self.spacing, 0.1)
+        )
+
     def _edges(self, params: Array) -> Array:
         return find_edges(self._working_copy()._terms, params, ~self._held)
+
+    def _check_smooth(self, ratios: Array) -> None:
+        if ratios.min() < 1 / 3 or ratios.max() > 3:  # a filter has no kinks
+            raise ValueError(
+                "The fit stopped where the likelihood is flat, and not at a maximum. "
+                f"{self.origin.remedy.removeprefix(STOPPED)}"
+            )
 
     def _check_root(self) -> None:
         if self._is_doubted:
@@ -163,13 +202,26 @@ class StateSpace(FilteredTerms, GenericLikelihood):
         longer = lengthened(model, self.params, shocks.shape[2], exog)
         return state_paths(longer, model.nobs, self._inside(points), shocks)
 
+    def _can_simulate(self, params: Array) -> bool:
+        """A model without constraints of its own still needs covariances."""
+        if not self._is_valid(params):
+            return False
+        self._model.update(params)
+        covs = (self._model.ssm.state_cov, self._model.ssm.obs_cov)
+        values = [np.linalg.eigvalsh(own.real.T) for own in covs]
+        return all(own.min() >= -1e-12 * np.abs(own).max() for own in values)
+
     def _inside(self, points: Array) -> Array:
-        """Move points into their ranges, and on towards the estimate until valid."""
-        ranges, is_valid = self.origin.ranges, self._working_copy()._is_valid
+        """Bend moves away from the ends of a range, and shorten them until valid."""
+        ranges, is_valid = self.origin.ranges, self._working_copy()._can_simulate
         limits = [
             ranges.get(name, (-np.inf, np.inf)) for name in self.origin.labels.names
         ]
-        moves = 0.999 * (np.clip(points, *np.transpose(limits)) - self.params)
+        moves, (lower, upper) = points - self.params, np.transpose(limits) - self.params
+        room = np.where(moves < 0, lower, upper)
+        with np.errstate(all="ignore"):
+            bent = np.nan_to_num(-0.999 * room * np.expm1(-np.abs(moves / room)))
+        moves = np.where(np.isfinite(room), bent, moves)
         for move in moves:
             for _ in range(_MOST_RETREATS):
                 if is_valid(self.params + move):

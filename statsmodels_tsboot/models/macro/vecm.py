@@ -225,7 +225,13 @@ class VECMAdapter(InfluenceModel, LinearDynamicModel):
         scales = np.linalg.solve(metric @ own_beta[0, :width], metric @ beta[:, :width])
         scales = scales.transpose(0, 2, 1)
         of_alpha = ((alpha @ scales).mean(axis=0) - own_alpha) @ np.linalg.inv(scales)
-        of_gamma = np.broadcast_to(gamma.mean(axis=0) - own_gamma, gamma.shape)
+        of_gamma = np.tile(gamma.mean(axis=0) - own_gamma, (len(gamma), 1, 1))
+        # The constant and trends make up for the rest, whatever the series' origin.
+        system, columns = self.system, self.system.columns()[0]
+        lags = slice(system.lags * width)
+        moved = of_alpha @ beta.swapaxes(1, 2) @ columns[system.levels]
+        moved += of_gamma[..., lags] @ columns[lags]
+        of_gamma[..., lags.stop :] = -moved @ np.linalg.pinv(system.outside.T)
         return self._join(of_alpha, np.zeros_like(beta), of_gamma)
 
     def diagnose(self) -> Cautions:

@@ -78,7 +78,7 @@ def _parts(
 
 
 def historical_decomposition(
-    boot: Parts, how: Identification, bias_correct: bool
+    boot: Parts, how: Identification, bias_correct: bool | None
 ) -> HistoricalDecomposition:
     """Check the arguments of ``historical_decomposition``, and split the data."""
     model: Any = dynamic_model(boot, "historical_decomposition()", _MODELS)
@@ -90,6 +90,8 @@ def historical_decomposition(
         )
     size = boot.record.reps * model.nobs * len(series) * (len(series) + 1)
     check_room(4 * size, "This decomposition", "Bootstrap with fewer reps.")
+    if bias_correct is None:
+        bias_correct = not model.regression.lags.differenced
     shocks = identified_shocks(boot, model, how, bias_correct).completed()
     names = shocks.names + ("other shocks",) * (len(shocks.names) < len(series))
     data = np.array(boot.fit.model.endog[-model.nobs :], float)

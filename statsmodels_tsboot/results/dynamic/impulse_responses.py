@@ -194,7 +194,7 @@ def impulse_responses(
             curves = RatioCurves(
                 curves.estimate, curves.replicates, stage.place, shocks.distribution
             )
-        if how.is_given:
+        if how.is_given and how.identify != "cholesky":
             variants["svar"] = curves.estimate
         else:
             at = model.params[None]

@@ -106,14 +106,20 @@ def instrumented_replicates(
     products = centred[:, None] * errors[is_seen]
     stage = _first_stage(centred, errors[is_seen, place], place)
     length = max(block_length(standardize(products), "cbb"), len(centred) ** (1 / 3))
-    length = min(length, len(centred) // _FEWEST_BLOCKS)
-    if "block_length" not in boot.record.chosen:
-        length = getattr(boot.record.method, "block_length", None) or length
+    longest = len(centred) // _FEWEST_BLOCKS
+    asked = getattr(boot.record.method, "block_length", None)
+    if asked and "block_length" not in boot.record.chosen:
+        length = asked
+        if asked > longest:
+            warn(
+                f"The instrument's {len(centred)} rows are too few for "
+                f"block_length={asked:g}, so its blocks have {longest} rows."
+            )
     values = np.zeros(model.nobs)
     values[is_seen] = centred
     refitter = _WithInstrument(model, is_seen)
     rows = np.column_stack([errors * refitter.inflation, values])
-    process = _BlocksByAvailability(rows, is_seen, math.ceil(length))
+    process = _BlocksByAvailability(rows, is_seen, min(math.ceil(length), longest))
     plan = PathPlan(model, boot.record.method, refitter, process, model.params, gram)
     run = Run(plan, boot.live_model("instrument=")[1], studentize=False)
     distribution = Distribution(model.params, run)
@@ -187,6 +193,13 @@ def _by_label(instrument: pd.Series, labels: pd.Index) -> pd.Series:
         return instrument
     is_unique = instrument.index.is_unique and labels.is_unique
     if is_unique and labels.isin(instrument.index).any():
+        is_known = instrument.sort_index().index.isin(labels)
+        if np.ptp(np.flatnonzero(is_known)) >= is_known.sum():
+            raise ValueError(
+                "The instrument has dates between the data's, as at a higher "
+                "frequency. Sum it over each of the data's periods, or drop those "
+                "dates."
+            )
         return instrument.reindex(labels)
     raise ValueError(
         "The instrument's labels must be distinct, and among the data's. They start at "

@@ -1,7 +1,9 @@
 """What stands in for a run, a function and a method once they are read from a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from ...common.arrays import Array
 from ...common.batch import Batch, Pivot
@@ -43,16 +45,22 @@ class SavedRun:
             raise UnsupportedError(
                 "This model has so many parameters that its file keeps only each "
                 "replicate's variances, and a studentized combination or joint test "
-                "needs covariances. Save the results again with save(path, "
+                "needs covariances. Save the original results again with save(path, "
                 "whole=True)."
             )
         return self.marginal_pivots
 
     def pivots_along(self, matrix: Array) -> tuple[Pivot, ...]:
-        """Serve a saved function of the parameters, and whatever is made from that."""
-        pivots = self.marginal_pivots
-        return (
-            pivots if all(p.replicate_covs.ndim == 3 for p in pivots) else self.pivots
+        """Serve a saved function of the parameters, or any function of just one."""
+        pivots, used = self.marginal_pivots, np.flatnonzero(matrix.any(axis=0))
+        if all(own.replicate_covs.ndim == 3 for own in pivots):
+            return pivots
+        if len(used) > 1:
+            return self.pivots
+        along = np.eye(matrix.shape[1])[used]
+        return tuple(
+            replace(p, replicate_covs=p.replicate_covs[:, used, None], along=along)
+            for p in pivots
         )
 
     @property

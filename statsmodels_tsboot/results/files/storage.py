@@ -19,6 +19,7 @@ from ...common.errors import Caution, UnsupportedError, warn
 from ...common.labels import Grid, Labels
 from ...common.options import switch
 from ...inference.distribution import Distribution
+from ...inference.intervals import STUDENTIZED
 from ...inference.quantities import Identity
 from ...methods.base import Method
 from ...methods.intersection import SECOND_PIVOT
@@ -53,9 +54,13 @@ def save(results: Estimates, path: str | os.PathLike[str], whole: bool) -> None:
     own = parts_of(results)
     notes = own.record.notes + robust_set_notes(own, 0.05)
     notes += late_notes(own.distribution, own.labels.names)
-    is_lean = not switch(whole, "whole") and getattr(
-        own.distribution.source, "is_huge", False
-    )
+    is_huge = getattr(own.distribution.source, "is_huge", False)
+    if switch(whole, "whole") and is_huge and own.run is None:
+        raise UnsupportedError(
+            "These results come from a file without the replicates' covariances. Call "
+            "save(path, whole=True) on the results of fit.bootstrap() instead."
+        )
+    is_lean = is_huge and not whole
     content = {
         "kind": kind._saved_as,
         "record": _pack_record(replace(own.record, notes=notes, steps=own.steps)),
@@ -82,7 +87,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     BootstrapResults
         Of the class that was saved. Every table, interval, linear test and
         ``transform`` works; what needs the model's data, such as a prediction,
-        does not.
+        does not. A very wide model's file has limits: see ``save``.
 
     Raises
     ------
@@ -167,18 +172,22 @@ def _unpack_record(data: dict[str, Any]) -> Record:
         method=_unpack_method(data["method"]),
         saved_settings=tuple(data["settings"]),
         cautions=tuple(Caution(*found) for found in data.get("cautions", ())),
-        steps=data["steps"] if "steps" in data else _steps_in(data["notes"]),
+        steps=data["steps"]
+        if "steps" in data
+        else _steps_in(data["notes"], data["interval"]),
         version=data.get("version", "before 0.3.0"),
     )
 
 
-def _steps_in(notes: tuple[str, ...]) -> tuple[str, ...]:
+def _steps_in(notes: tuple[str, ...], interval: str) -> tuple[str, ...]:
     """Read the default's parts off the notes of a file that does not list them."""
     own = [
         n
         for n in notes
         if re.search("replicates are|widest that|jackknife over|regenerates", n)
     ]
+    if interval not in STUDENTIZED:  # which takes the replicates alone
+        own = [note.partition(" A second")[0] for note in own if "widest" not in note]
     return tuple(
         step for step, words in _OLD_STEPS.items() if re.search(words, " ".join(own))
     )

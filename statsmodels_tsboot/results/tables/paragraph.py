@@ -74,9 +74,7 @@ def methods_paragraph(boot: Parts) -> str:
     else:
         source, settings = _SOURCES.get(record.method.name), record.settings()
         options = [f"{name.replace('_', ' ')} {text}" for name, text in settings]
-        options = [
-            text.replace("automatic", "chosen from the data") for text in options
-        ]
+        options = [text.replace("automatic", "set automatically") for text in options]
         name, _, caveat = wording.phrase.partition(" (")
         sentences.append(
             f"The method is the {name}"
@@ -84,7 +82,9 @@ def methods_paragraph(boot: Parts) -> str:
             + f", which {caveat[:-1]}" * bool(caveat)
             + (f", with {join_words(options)}." if options else ".")
         )
-    if "units" not in steps:
+    if "approximated" in steps:
+        sentences.append("Some replicates approximate the estimate by a Newton step.")
+    elif record.method.name != "auto" or not ("units" in steps or "before" in software):
         sentences.append(
             _REFITS.get(
                 str(record.refit),

@@ -5,6 +5,8 @@ from typing import Any
 
 from ...methods.base import Method
 from ...results.hypotheses import SimulatedTest
+from ...results.tables.display import text_html
+from ...results.tables.pvalues import pvalue_phrase
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,3 +38,10 @@ class DistributionTestResults(SimulatedTest):
     reps: int
     seed: int
     null_distribution: Any = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        pvalue = pvalue_phrase(self.pvalue, self.null_distribution)
+        return text_html(
+            "Bootstrap test of a distribution",
+            f"statistic = {self.statistic:.4g}, {pvalue.replace('=', ' = ')}",
+        )

@@ -90,7 +90,7 @@ def test_an_instruments_units_spelling_and_workers_do_not_matter(boot, proxy):
     )
     assert_allclose(bands(boot, proxy[::-1].to_frame()), expected)
     assert_allclose(bands(FIT.bootstrap(reps=199, rng=0, n_jobs=2), proxy), expected)
-    longer = bands(FIT.bootstrap(reps=199, rng=0, block_length=30), proxy)
+    longer = bands(FIT.bootstrap(reps=199, rng=0, block_length=15), proxy)
     assert not np.allclose(longer, expected)
 
 
@@ -197,3 +197,30 @@ def test_the_long_run_needs_a_stationary_var():
         VAR(levels).fit(2).bootstrap(reps=39, rng=0).irf(identify="long-run")
     with pytest.raises(tsb.UnsupportedError, match="plain VAR"):
         VECM(levels).fit().bootstrap(reps=39, rng=0).irf(identify="long-run")
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
+def test_a_vecms_history_does_not_depend_on_the_series_origin():
+    levels = SERIES.iloc[:, :2].cumsum() / 4
+    near, far = (
+        VECM(data, deterministic="co")
+        .fit()
+        .bootstrap(reps=99, rng=0)
+        .historical_decomposition(bias_correct=True)
+        for data in (levels, levels + np.array([800, 300]))
+    )
+    assert_allclose(near.conf_int()[:, :, :2], far.conf_int()[:, :, :2], 1e-4, 1e-4)
+
+
+def test_a_short_instrument_limits_the_blocks(proxy):
+    boot = FIT.bootstrap("mbb", block_length=20, reps=199, rng=0)
+    with pytest.warns(tsb.BootstrapWarning) as caught:
+        boot.irf(0, instrument=proxy[-40:], shock=1)
+    assert any("blocks have 5 rows" in str(w.message) for w in caught)
+
+
+def test_an_instrument_at_a_higher_frequency_is_refused():
+    boot = VAR(SERIES.to_timestamp()).fit(1).bootstrap(reps=39, rng=0)
+    months = pd.Series(np.arange(300.0), pd.date_range("1970", periods=300, freq="MS"))
+    with pytest.raises(ValueError, match="higher frequency"):
+        boot.irf(instrument=months, shock=0)

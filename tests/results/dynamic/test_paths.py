@@ -27,6 +27,7 @@ FILTERS = {
     "regressor": lambda: UC(GROWTH["cons"], "llevel", exog=GROWTH[["gdp"]]),
     "smoothing": lambda: ExponentialSmoothing(FLOW),
     "VARMAX": lambda: sm.tsa.VARMAX(GROWTH, order=(1, 0), trend="ct"),
+    "offset": lambda: sm.tsa.VARMAX(GROWTH, order=(1, 0), trend="ct", trend_offset=100),
     "differenced": lambda: sm.tsa.SARIMAX(
         FLOW,
         order=(0, 1, 1),
@@ -134,3 +135,57 @@ def test_refusals():
         ahead.transform(lambda path: np.log(path[0] - 7))
     with pytest.raises(TypeError, match="function of one path"):
         ahead.transform(3)
+
+
+def test_forecasts_keep_an_offset_and_a_known_start():
+    fit = sm.tsa.SARIMAX(FLOW, order=(1, 0, 0), trend="ct", trend_offset=100).fit(
+        disp=0, maxiter=500
+    )
+    assert_allclose(
+        fit.bootstrap(reps=39, rng=0).get_forecast(6).predicted_mean, fit.forecast(6)
+    )
+    model = UC(GROWTH["cons"][:60], "dtrend", exog=GROWTH[["gdp"]][:60])
+    model.ssm.initialize_known(np.array([0.0, 0.01]), np.diag([1e-4, 1e-8]))
+    fit = model.fit(disp=0)
+    ahead = fit.bootstrap(reps=39, rng=0).get_forecast(6, exog=FUTURE)
+    assert_allclose(ahead.predicted_mean, fit.forecast(6, exog=FUTURE))
+
+
+def test_a_model_without_constraints_is_simulated_with_positive_variances():
+    class Level(sm.tsa.statespace.MLEModel):
+        start_params = np.array([1.5, 0.15])
+
+        def __init__(self, endog):
+            super().__init__(endog, 1, initialization="diffuse")
+            self["design"] = self["transition"] = self["selection"] = [[1.0]]
+
+        def update(self, params, **options):
+            self["obs_cov", 0, 0], self["state_cov", 0, 0] = super().update(
+                params, **options
+            )
+
+    fit = Level(FLOW).fit(disp=0)
+    ratios = (
+        fit.bootstrap(reps=99, rng=0).get_forecast(6).se_mean
+        / fit.get_forecast(6).se_mean
+    )
+    assert ratios.between(0.9, 1.5).all()
+
+
+def test_small_data_under_an_approximately_diffuse_start_keep_their_errors():
+    logs = np.log(sm.datasets.macrodata.load_pandas().data["realgdp"])
+    large = UC(100 * logs, "rwdrift", autoregressive=2).fit(disp=0, maxiter=500)
+    small = UC(logs, "rwdrift", autoregressive=2).smooth(
+        large.params / [1e4, 1e4, 1, 1]
+    )
+    ours, theirs = (
+        np.diag(tsb.cov_hac(fit, "bartlett", 5))[2:] for fit in (small, large)
+    )
+    assert_allclose(ours, theirs, 0.3)
+
+
+def test_an_ets_model_whose_only_parameter_is_on_its_boundary_still_forecasts():
+    output = sm.datasets.macrodata.load_pandas().data["realgdp"]
+    fit = ETSModel(output, initialization_method="heuristic").fit(disp=0)
+    ahead = fit.bootstrap(reps=99, rng=0).get_forecast(4)
+    assert_allclose(ahead.se_mean, np.sqrt(fit.mse * np.arange(1, 5)), 0.1)

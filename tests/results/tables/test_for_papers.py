@@ -140,6 +140,7 @@ def test_results_and_tests_show_as_html_in_which_names_stay_text():
         parser.handle_starttag = lambda tag, _, tags=tags: tags.append(tag)
         parser.feed(html)
         assert tags[0] == "div" and "img" not in tags and re.search(r"\d\.\d", html)
+        assert "Results(" not in html
 
 
 @pytest.mark.parametrize("name", sorted(set(METHODS) - {"auto"}))
@@ -170,6 +171,10 @@ def test_the_defaults_paragraph_is_true_of_its_run(sound, spurious, tmp_path):
     assert "respond to the errors" in paragraph("unemp ~ unemp.shift(1)")
     assert "widest" in text and "widest" not in paragraph(
         "cons ~ gdp", interval="percentile"
+    )
+    logit = smf.logit("unemp_up ~ gdp", data).fit(disp=0).bootstrap(**RUN)
+    assert (
+        "computed again" in text and "computed again" not in logit.methods_paragraph()
     )
     assert "warning: The errors are very persistent" in spurious.methods_paragraph()
     sound.save(tmp_path / "boot")

@@ -67,10 +67,17 @@ def extend(arma: Arma, model: Any, steps: int, exog: Any) -> Arma:
     if model.simple_differencing and future.size:
         orders = model.orig_k_diff, model.orig_k_seasonal_diff, model.seasonal_periods
         future = diff(np.vstack([pd.DataFrame(past), future]), *orders)[-steps:]
-    trend = _future_trend(model._spec, model.nobs, steps)
+    trend = _future_trend(model._spec, model.trend_offset + model.nobs, steps)
     if isinstance(model, ARIMA):
         future = np.hstack(
-            [_future_trend(model._spec_arima, model.nobs, steps), future]
+            [
+                _future_trend(
+                    model._spec_arima,
+                    model._spec_arima.trend_offset + model.nobs,
+                    steps,
+                ),
+                future,
+            ]
         )
     return replace(
         arma,
@@ -80,6 +87,6 @@ def extend(arma: Arma, model: Any, steps: int, exog: Any) -> Arma:
     )
 
 
-def _future_trend(spec: Any, nobs: int, steps: int) -> Array:
-    times = spec.trend_offset + nobs + np.arange(steps, dtype=float)
+def _future_trend(spec: Any, first: int, steps: int) -> Array:
+    times = first + np.arange(steps, dtype=float)
     return times[:, None] ** np.asarray(spec.trend_terms)
