@@ -118,7 +118,7 @@ if __name__ == "__main__":
     found = study.simulate(volatility, [{"design": name} for name in VOLATILITY])
     table = found.groupby("design", sort=False).apply(describe, include_groups=False)
     table = table.round(1).astype(object).fillna("").rename_axis("Model")
-    study.publish(page, "garch", markdown(table))
+    study.publish(page, "arch-models", markdown(table))
     found = study.simulate(total, [{"design": name} for name in TOTALS])
     table = (
         100
