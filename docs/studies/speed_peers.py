@@ -46,6 +46,15 @@ def klein(estimator):
     return gmm.LinearIVGMM(*arrays).fit(maxiter=2, optim_args={"disp": 0})
 
 
+def longer_gmm():
+    errors, series = regression_data(200, 10)
+    known, noise = series[:, :8], series[:, 8:] + errors[:, None] / 2
+    endogenous = 0.6 * known[:, 2:].reshape(-1, 2, 3).sum(axis=2) + noise
+    exog = np.hstack([known[:, :2], endogenous])
+    model = gmm.LinearIVGMM(exog.sum(axis=1) + errors, exog, known)
+    return model.fit(maxiter=2, optim_args={"disp": 0})
+
+
 def garch():
     returns = 100 * sp500.load()["Adj Close"].pct_change().iloc[-1500:]
     return arch_model(returns, dist="t").fit(disp="off")
@@ -77,9 +86,10 @@ def identified(fit, reps, kind):
     if kind == "instrument":
         noise = np.random.default_rng(0).normal(size=fit.n_totobs)
         how = {"instrument": np.pad(fit.resid[:, 0], (fit.k_ar, 0)) + noise, "shock": 0}
-    (
+    found = (
         boot.historical_decomposition() if kind == "history" else boot.irf(20, **how)
-    ).conf_int()
+    )
+    found.conf_int()
 
 
 def memory_of_a_test():
@@ -119,6 +129,11 @@ TIMES = {
     "Its historical decomposition": (QUARTERS, partial(identified, kind="history")),
     "GARCH with t errors, 1,500 rows": (garch, intervals),
 }
+PROFILES = {
+    "Klein's consumption by 2SLS": partial(klein, "2SLS"),
+    "the same by two-step GMM": partial(klein, "GMM"),
+    "a GMM of that size on 200 rows": longer_gmm,
+}
 COSTS = {
     "A test of two coefficients of a VAR(12) of 6 series": memory_of_a_test,
     "The file of that VAR, at 199 replicates": size_of_a_file,
@@ -130,18 +145,15 @@ if __name__ == "__main__":
     rows = []
     for name, (build, periods) in BANDS.items():
         ours = best(build, partial(bands, periods=periods), 999)[0]
-        theirs = best(build, partial(compiled_bands, periods=periods), 999, ["tsecon"])[
-            0
-        ]
+        peer = partial(compiled_bands, periods=periods)
+        theirs = best(build, peer, 999, ["tsecon"])[0]
         rows.append([name, seconds(ours), seconds(theirs), f"{theirs / ours:.1f}"])
     print_table(["Orthogonal bands", "Ours", "tsecon", "Ratio"], rows)
     rows = [[name, seconds(best(*case, 999)[0])] for name, case in TIMES.items()]
-    for name in ("2SLS", "two-step GMM"):
-        profile = partial(intervals, method="fmb", interval="profile")
-        own, usual = (
-            best(partial(klein, name), work, 999)[0] for work in (profile, intervals)
-        )
+    profile = partial(intervals, method="fmb", interval="profile")
+    for name, build in PROFILES.items():
+        own, usual = (best(build, work, 999)[0] for work in (profile, intervals))
         ratio = f"{seconds(own)}, or {own / usual:.1f} times the default's"
-        rows.append([f"FMB profile, Klein's consumption by {name}", ratio])
+        rows.append([f"FMB profile, {name}", ratio])
     rows += [[name, in_new_process(work)] for name, work in COSTS.items()]
     print_table(["Work", "Cost"], rows)

@@ -28,13 +28,13 @@ _FLAT_TOP_FLOOR = 0.25
 
 def quadratic_forms(sums: Array, covs: Array) -> Array:
     """Return each ``sum' inv(cov) sum``, with a generalised inverse where singular."""
-    covs = np.broadcast_to(covs, (*sums.shape, sums.shape[1]))
     if len(sums) <= _FEW_FORMS:  # a search's few points, for which LAPACK is quicker
         with suppress(np.linalg.LinAlgError):
             roots = np.linalg.cholesky(covs)
-            pivots = np.einsum("bjj->bj", roots) ** 2
-            if (pivots > 1e-6 * np.einsum("bjj->b", covs)[:, None]).all():
-                return np.sum(np.linalg.solve(roots, sums[..., None]) ** 2, axis=(1, 2))
+            pivots = roots.diagonal(0, -2, -1) ** 2
+            if (pivots > 1e-6 * covs.trace(0, -2, -1)[..., None]).all():
+                return (np.linalg.solve(roots, sums[..., None]) ** 2).sum(axis=(1, 2))
+    covs = np.broadcast_to(covs, (*sums.shape, sums.shape[1]))
     with np.errstate(all="ignore"):
         forms = (sums * matvec(invert_balanced(covs), sums)).sum(axis=1)
     singular = np.isnan(forms) & np.isfinite(np.einsum("bjj->b", covs))
@@ -197,7 +197,7 @@ class SmoothedMoments:
     def _polynomial(self) -> tuple[Array, Array] | None:
         """Linear moments' sums and covariance, as polynomials in ``(1, step)``.
 
-        They are 1 + k by m, and 1 + k by m by 1 + k by m.
+        They are 1 + k by m, and (1 + k) squared by m squared.
         """
         size, count = len(self.step_cov) + 1, len(self.cov)
         is_plain = (
@@ -209,7 +209,8 @@ class SmoothedMoments:
         terms = self.model.moments_at(unit * np.eye(size)[:, 1:])
         terms[1:] = (terms[1:] - terms[0]) / unit
         products = gram(np.hstack(list(self.smooth(terms))))
-        return terms.sum(axis=1), products.reshape(size, count, size, count)
+        products = products.reshape(size, count, size, count).swapaxes(1, 2)
+        return terms.sum(axis=1), products.reshape(size**2, count**2)
 
     def studentized(
         self, steps: Array, tested: Array | None = None
@@ -220,9 +221,11 @@ class SmoothedMoments:
         """
         if tested is None and self._polynomial is not None:
             totals, products = self._polynomial
-            points = np.column_stack([np.ones(len(steps)), steps])
-            halves = np.tensordot(points, products, 1)
-            return points @ totals, np.einsum("bikj,bk->bij", halves, points)
+            size, count = totals.shape
+            points = np.ones((len(steps), size))
+            points[:, 1:] = steps
+            pairs = (points[:, :, None] * points[:, None]).reshape(-1, size**2)
+            return points @ totals, (pairs @ products).reshape(-1, count, count)
         width = len(self.cov) if tested is None else tested.shape[2]
         sums, covs = np.empty((len(steps), width)), np.empty((len(steps), width, width))
         with np.errstate(all="ignore"):
