@@ -127,7 +127,7 @@ def _demeaned(data: Array, weights: Array, effects: list[Groups]) -> Array:
     means = sparse.csr_array(sums * (1 / (largest.matrix @ weights))[:, None])
 
     def within(columns: Array) -> Array:
-        return columns - (means @ columns)[largest.codes]
+        return columns - (means @ columns).take(largest.codes, axis=0)
 
     data = within(data)
     if not others:

@@ -114,5 +114,5 @@ def affordable_forms(model: Equations) -> tuple[ResidualForm, ...]:
 def _rests_on_few(form: ResidualForm, nobs: int) -> bool:
     assert form.periods is not None
     tenths = form.periods * 10 // nobs
-    grams = np.array([gram(form.design[tenths == tenth]) for tenth in range(10)])
+    grams = np.array([gram(form.design.compress(tenths == j, 0)) for j in range(10)])
     return bool(np.linalg.eigvalsh(grams)[:, -1].max() > 1 / 3)

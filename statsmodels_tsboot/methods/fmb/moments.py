@@ -29,7 +29,7 @@ _FLAT_TOP_FLOOR = 0.25
 def quadratic_forms(sums: Array, covs: Array) -> Array:
     """Return each ``sum' inv(cov) sum``, with a generalised inverse where singular."""
     if len(sums) <= _FEW_FORMS:  # a search's few points, for which LAPACK is quicker
-        with suppress(np.linalg.LinAlgError):
+        with suppress(np.linalg.LinAlgError), np.errstate(over="ignore"):
             roots = np.linalg.cholesky(covs)
             pivots = roots.diagonal(0, -2, -1) ** 2
             if (pivots > 1e-6 * covs.trace(0, -2, -1)[..., None]).all():

@@ -120,7 +120,11 @@ def build_panel(
     not_timed = (is_unseen | is_periodic) & bool(draws)
     if clusters is None:
         return panel_without(not_timed)
-    is_absorbed = is_unseen | (is_periodic & _are_period_effects(design, rows, periods))
+    is_absorbed = is_unseen
+    if is_periodic.any():
+        is_absorbed = is_unseen | (
+            is_periodic & _are_period_effects(design, rows, periods)
+        )
     panel, over_time = panel_without(is_absorbed), None
     if periods.count >= FEWEST_PERIODS and rows.basis[~not_timed].any():
         is_same = np.array_equal(is_absorbed, not_timed)
@@ -150,6 +154,8 @@ def _clusters(units: Units, dummies: UnitDummies | None) -> pd.Index | None:
         labels = pd.Index(dummies.units.codes)
     if labels is None or labels.nunique() < FEWEST_UNITS:
         return None
+    if labels is units.labels:
+        return labels
     # Fits in a joint run match their units by label, so mere codes give way to names.
     pairs = pd.factorize(labels)[0] * units.groups.count + units.groups.codes
     is_same = len(pd.unique(pairs)) == units.groups.count == labels.nunique()

@@ -40,9 +40,8 @@ class Groups:
     @cached_property
     def members(self) -> list[Array]:
         """The rows of each group."""
-        return np.split(
-            np.argsort(self.codes, kind="stable"), np.cumsum(self.sizes)[:-1]
-        )
+        by_group = self.matrix.tocsr()
+        return np.split(by_group.indices, by_group.indptr[1:-1])
 
     def sum(self, series: Array) -> Array:
         """Sum the rows of a series, or of each in a stack, by group."""
@@ -83,10 +82,11 @@ class Periods(Wrapper):
         """Each period's information matrix."""
         rows, width = self.rows, self.scores.shape[1]
         if isinstance(rows, IndexModel) and self.periods.count * width < rows.nobs:
-            design, members = rows.design, self.periods.members
-            return np.array(
-                [design[at].T * rows.curvature[at] @ design[at] for at in members]
+            blocks = (
+                (rows.design.take(at, axis=0), rows.curvature.take(at))
+                for at in self.periods.members
             )
+            return np.array([own.T * weights @ own for own, weights in blocks])
         first, second = np.indices((width, width)).reshape(2, -1)
         chunks = max(1, min(self.rows.nobs * width**2 // _CHUNK_ENTRIES, width))
         parts = [

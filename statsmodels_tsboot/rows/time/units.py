@@ -14,10 +14,11 @@ from .rows import Rows
 def units_of(rows: Rows, timeline: Timeline) -> Units:
     """Take the units that are declared or indexed, or else guess them."""
     clusters = _declared(rows, timeline)
-    known = [timeline.units, *levels_of(rows.index), clusters]
+    levels = [x for x in levels_of(rows.index) if not x.equals(timeline.labels)]
+    known = [timeline.units, *(x for x in levels if not x.equals(timeline.units))]
+    known.append(clusters)
     if rows.index is not None and rows.index.nlevels > 2:
-        others = [x for x in levels_of(rows.index) if not x.equals(timeline.labels)]
-        known.append(pd.MultiIndex.from_arrays(others))
+        known.append(pd.MultiIndex.from_arrays(levels))
     for fields, is_known in ((known, True), (rows.columns(), False)):
         found = [x for x in fields if x is not None and _splits(x, timeline)]
         if found:
