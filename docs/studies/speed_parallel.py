@@ -4,8 +4,9 @@ This is wall-clock time, so it needs two idle cores. --samples sets the replicat
 """
 
 import time
+from contextlib import ExitStack
+from operator import itemgetter
 
-import dask
 import joblib
 import numpy as np
 import pandas as pd
@@ -13,12 +14,11 @@ from distributed import Client, LocalCluster
 from harness import Study, markdown
 from scipy import special
 from statsmodels.base.model import GenericLikelihoodModel
-from timing import machine, regression_data
+from timing import regression_data
 
 import statsmodels_tsboot  # noqa: F401
 
 NOBS, COLUMNS = 2000, 4
-TRIMMING = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
 
 
 class StudentRegression(GenericLikelihoodModel):
@@ -38,38 +38,35 @@ def student_fit():
     return model.fit(np.r_[np.zeros(COLUMNS + 1), 1.5], method="bfgs", disp=0)
 
 
-def timed(fit, reps, n_jobs):
+def timed(fit, reps, backend, n_jobs):
     start = time.perf_counter()
-    boot = fit.bootstrap(
-        "cbb", reps=reps, rng=0, refit="full", n_jobs=n_jobs, progress=False
-    )
+    with joblib.parallel_config(backend=backend):
+        boot = fit.bootstrap(
+            "cbb", reps=reps, rng=0, refit="full", n_jobs=n_jobs, progress=False
+        )
     return time.perf_counter() - start, boot.replicates
-
-
-def on_dask(fit, reps):
-    local = {"host": "127.0.0.1", "dashboard_address": None}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
-        Client(cluster),
-        joblib.parallel_config(backend="dask"),
-    ):
-        timed(fit, 16, -1)  # the workers import statsmodels
-        return timed(fit, reps, -1)
 
 
 def main():
     study = Study("speed_parallel", 3999, __doc__)
     fit, reps = student_fit(), max(study.samples, 16)
-    runs = {"One process": timed(fit, reps, 1)}
     # Starting processes takes longer than a quick run should.
-    with joblib.parallel_config(backend="threading" if study.quick else "loky"):
-        runs["Two joblib workers, starting them too"] = timed(fit, reps, 2)
-        runs["Two joblib workers, already running"] = timed(fit, reps, 2)
-    if not study.quick:
-        # This one goes first: Dask leaves its own setting in the environment.
-        with dask.config.set({TRIMMING: None}):
-            runs["Two Dask workers, without memory trimming"] = on_dask(fit, reps)
-        runs["Two Dask workers, as Dask sets them up"] = on_dask(fit, reps)
+    ways = {"One process": ("loky", 1), "Two threads": ("threading", 2)}
+    with ExitStack() as stack:
+        if not study.quick:
+            local = {"host": "127.0.0.1", "dashboard_address": None}
+            cluster = LocalCluster(n_workers=2, threads_per_worker=1, **local)
+            stack.enter_context(Client(stack.enter_context(cluster)))
+            ways |= {
+                "Two joblib workers": ("loky", 2),
+                "Two Dask workers": ("dask", -1),
+            }
+        # They take turns, so that a change in the machine's pace meets them all.
+        rounds = [
+            {name: timed(fit, reps, *way) for name, way in ways.items()}
+            for _ in range(1 if study.quick else 4)
+        ]
+    runs = {name: min((x[name] for x in rounds), key=itemgetter(0)) for name in ways}
     alone, expected = runs["One process"]
     rows = {}
     for name, (seconds, replicates) in runs.items():
@@ -77,9 +74,7 @@ def main():
         rows[name] = [f"{seconds:.1f} s", f"{alone / seconds:.2f}", f"{gap:.0e}"]
     headings = ["Time", "Speed-up", "Largest change, in errors"]
     table = pd.DataFrame(rows, headings).T.rename_axis("Workers")
-    study.publish(
-        "evidence/speed.md", "speed-parallel", f"{markdown(table)}\n\n{machine()}."
-    )
+    study.publish("evidence/speed.md", "speed-parallel", markdown(table))
 
 
 if __name__ == "__main__":
