@@ -7,6 +7,7 @@ import time
 from contextlib import ExitStack
 from operator import itemgetter
 
+import dask
 import joblib
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from timing import regression_data
 import statsmodels_tsboot  # noqa: F401
 
 NOBS, COLUMNS = 2000, 4
+TRIMMING = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
 
 
 class StudentRegression(GenericLikelihoodModel):
@@ -54,6 +56,7 @@ def main():
     ways = {"One process": ("loky", 1), "Two threads": ("threading", 2)}
     with ExitStack() as stack:
         if not study.quick:
+            stack.enter_context(dask.config.set({TRIMMING: None}))
             local = {"host": "127.0.0.1", "dashboard_address": None}
             cluster = LocalCluster(n_workers=2, threads_per_worker=1, **local)
             stack.enter_context(Client(stack.enter_context(cluster)))

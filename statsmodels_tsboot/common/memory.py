@@ -1,8 +1,11 @@
 """How much memory this process may still take, and the refusal of larger work."""
 
+import ctypes
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from .errors import TooLargeError
@@ -10,6 +13,7 @@ from .errors import TooLargeError
 _ASSUMED_MEMORY = 16 * 2**30
 # Less than this is not worth reading the limits for.
 _TRIFLING_BYTES = 2**25
+_BLOCK_BYTES = 31 * 2**20  # just under the largest that glibc adapts to
 _PROCESS, _GROUPS = Path("/proc/self"), Path("/sys/fs/cgroup")
 
 
@@ -24,6 +28,21 @@ def check_room(numbers: float, what: str, remedy: str) -> None:
             f"{what} needs about {needed / 1e9:,.1f} GB of memory, and {holder} "
             f"leaves {max(room, 0) / 1e9:,.1f} GB. {remedy}"
         )
+
+
+@cache
+def keep_freed_pages() -> None:
+    """Let each batch reuse the pages of the last one, instead of faulting in new ones.
+
+    glibc hands freed memory back to the system until the process has once freed a large
+    block, as most long sessions have. From then on it keeps up to twice that size. So
+    this takes one such block and frees it untouched, which costs nothing.
+    """
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            library = ctypes.CDLL(None)
+            library.malloc.restype = ctypes.c_void_p
+            library.free(ctypes.c_void_p(library.malloc(ctypes.c_size_t(_BLOCK_BYTES))))
 
 
 def _rooms() -> Iterator[tuple[int, str]]:

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.batch import Batch
+from ..common.memory import keep_freed_pages
 from ..common.streams import Streams, stream_size
 from .progress import Progress
 from .settings import Settings, check_memory
-from .work_area import work_area
 from .workers import count_workers, on_workers
 
 Simulate: TypeAlias = Callable[[Streams], Batch]
@@ -47,14 +47,15 @@ def simulate_all(simulate: Simulate, cost: int, nobs: int, settings: Settings) -
     work = partial(_compute, simulate, settings.seed, nobs, size)
     workers = count_workers(settings.n_jobs)
     if workers:
-        tasks = _split(reps, _task_size(reps, size, workers))
-        batches = on_workers(partial(_on_worker, work), tasks, settings.n_jobs)
+        batches = on_workers(
+            work, _split(reps, _task_size(reps, size, workers)), settings.n_jobs
+        )
     else:
         batches = (work(rows) for rows in _split(reps, size))
     delay = {None: _QUIET_SECONDS, True: 0.0, False: math.inf}[settings.progress]
     joined = _Joined(reps)
     # Closing the batches stops the workers, wherever an interrupt has struck.
-    with work_area(), Progress(reps, delay) as progress, closing(batches):
+    with Progress(reps, delay) as progress, closing(batches):
         for batch in batches:
             joined.append(batch)
             progress.advance(len(batch.params))
@@ -101,12 +102,8 @@ def _task_size(reps: int, size: int, workers: int) -> int:
     return math.ceil(reps / (workers * min(max(rounds, _FEWEST_TASKS), _MOST_TASKS)))
 
 
-def _on_worker(work: Callable[[range], Batch], rows: range) -> Batch:
-    with work_area():
-        return work(rows)
-
-
 def _compute(simulate: Simulate, seed: int, nobs: int, size: int, rows: range) -> Batch:
+    keep_freed_pages()  # here, since workers need it too
     return Batch.concatenate(
         [
             simulate(Streams(seed, first, min(first + size, rows.stop), nobs))

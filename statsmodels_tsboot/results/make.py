@@ -3,9 +3,9 @@
 from typing import Any
 
 from ..common.errors import issue
+from ..common.memory import keep_freed_pages
 from ..engine.run import Run
 from ..engine.settings import Settings
-from ..engine.work_area import work_area
 from ..estimators.base import Estimator, Refit
 from ..estimators.findings import all_cautions
 from ..inference.intervals import STUDENTIZED
@@ -15,7 +15,6 @@ from .estimates import KINDS
 from .record import Record
 
 
-@work_area()
 def run_bootstrap(
     model: Estimator,
     method: Method,
@@ -26,6 +25,7 @@ def run_bootstrap(
 ) -> Any:
     """Run a method on an estimator, with arguments that are already checked."""
     check_supported(method, model)
+    keep_freed_pages()
     return run_plan(method.plan(model, refit), method, settings, interval, fit)
 
 
