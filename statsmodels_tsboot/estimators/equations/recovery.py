@@ -50,9 +50,7 @@ def recovered_forms(
         parts = values[:, group], minus_derivatives[:, group], to_scores[group]
         forms = _declared_form(*parts, basis, declared, group)
         left[group] = not forms
-    squares = np.maximum(np.mean(minus_derivatives**2, axis=0), np.finfo(float).tiny)
-    # An entry that is the same in every row has one; noise about zero has nothing.
-    steadiness = minus_derivatives.mean(axis=0) ** 2 / squares
+    steadiness = _steadiness(minus_derivatives)
     while left.any():
         ranked = np.where(left[:, None], steadiness, -1.0)
         equation, constant = divmod(int(ranked.argmax()), ranked.shape[1])
@@ -84,6 +82,20 @@ def recovered_forms(
     most = _POLE**2 * np.sum((values @ to_scores) ** 2)
     forms = [form for form in forms if np.trace(form.nominal_cov()) < most]
     return tuple(forms) if _add_up(forms, values @ to_scores, basis) else ()
+
+
+def _steadiness(minus_derivatives: Array) -> Array:
+    """Give one to an entry that is the same in every row, and nothing to mere noise.
+
+    Mirrored entries, as in a Hessian, would tie, and there a constant's own derivative
+    lies on the diagonal.
+    """
+    squares = np.maximum(np.mean(minus_derivatives**2, axis=0), np.finfo(float).tiny)
+    steadiness = minus_derivatives.mean(axis=0) ** 2 / squares
+    if squares.shape[0] == squares.shape[1]:
+        gaps = np.mean((minus_derivatives - minus_derivatives.swapaxes(1, 2)) ** 2, 0)
+        steadiness *= (gaps > _TOLERANCE**2 * squares) | np.eye(len(gaps), dtype=bool)
+    return np.asarray(steadiness)
 
 
 def _by_dummies(minus_derivatives: Array) -> Array | None:

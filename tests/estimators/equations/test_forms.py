@@ -85,6 +85,26 @@ def test_each_equation_of_a_system_gets_its_own_regressors():
         assert_regression(form, exog, own, 1e-8)
 
 
+@pytest.mark.parametrize("order", [[0, 1], [1, 0]])
+@pytest.mark.parametrize("name", ["realgdp", "realdpi", "m1"])
+def test_a_variance_equation_is_read_alike_in_either_order(name, order):
+    """In these ARCH fits the steadiest entries of the Hessian are a mirrored pair."""
+    growth = 100 * np.diff(np.log(sm.datasets.macrodata.load_pandas().data[name]))
+    squares = (growth - growth.mean()) ** 2
+    exog = sm.add_constant(squares[:-1])
+    law = sm.families.Gamma(sm.families.links.Identity())
+    with pytest.warns(match="domain"):
+        variances = sm.GLM(squares[1:], exog, law).fit().predict()
+    pulls = (squares[1:] / variances - 1) / variances
+    curvatures = (2 * squares[1:] / variances - 1) / variances**2
+    own = exog[:, order]
+    minus_derivatives = np.einsum("t,tj,tk->tjk", curvatures, own, own)
+    basis = np.linalg.inv(np.linalg.cholesky(minus_derivatives.sum(axis=0))).T
+    values = own * pulls[:, None]
+    (form,) = recovery.recovered_forms(values, minus_derivatives, basis, basis)
+    assert_allclose(form.exog, own)
+
+
 @pytest.mark.parametrize(("ratio", "count"), [(1.09, 2), (1.11, 1)])
 def test_ratios_are_regressors_only_if_shaped_like_the_information(ratio, count):
     exog = np.linalg.qr(X[:, :2])[0] * [3, 3 * ratio]
