@@ -9,6 +9,9 @@ from ...common.arrays import Array
 from ...numerics.bfgs import differences, minimise
 from .profile import Sections
 
+# A minimum this many errors away is no centre from which to see the set's shape.
+_RUNAWAY = 100
+
 
 class Surface(Protocol):
     """A statistic on the chi-squared scale, with a point a row.
@@ -34,14 +37,18 @@ class Exact:
 
     @cached_property
     def centre(self) -> Array:
-        """The lowest point that a search from the estimate finds."""
+        """The lowest point that a search from the estimate finds, or else the estimate.
+
+        Under weak identification the statistic can fall without end.
+        """
         start = np.zeros((1, self.width))
 
         def value(points: Array, _: Array) -> Array:
             return self(points) / 2
 
         gradient = differences(value, self.difference**2)
-        return minimise(value, gradient, start, None, 1e-3, stride=(1.0, 0.5)).points[0]
+        found = minimise(value, gradient, start, None, 1e-3, stride=(1.0, 0.5)).points[0]
+        return found if np.linalg.norm(found) < _RUNAWAY else start[0]
 
     @cached_property
     def expansion(self) -> tuple[Array, float, Array, Array]:

@@ -164,7 +164,7 @@ class ConfidenceRegion:
                 "union of intervals. Use conf_region(params=name) for one of them."
             )
         shape = self._shape
-        infinite = np.inf * (self._values(shape.open_ends) - self._origin)
+        infinite = np.inf * (self._values(shape.open_ends) - self._values(np.zeros(1)))
         ends = np.concatenate([self._values(shape.boundary), infinite])
         return np.sort(ends[:, 0]).reshape(-1, 2)
 

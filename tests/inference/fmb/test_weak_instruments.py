@@ -78,3 +78,14 @@ def test_a_function_does_not_show_its_arguments_set():
     boot = weak_fit(np.random.default_rng(0), 3, 0.0).bootstrap(reps=199, rng=0)
     scaled = boot.transform(lambda params: 100 * params, ["const", "x1"])
     assert "set for" not in " ".join(str(scaled.summary()).split())
+
+
+@pytest.mark.parametrize("seed", [13, 23, 47])
+def test_a_statistic_that_falls_without_end_gives_proper_pieces(seed):
+    fit = weak_fit(np.random.RandomState(seed), 3, 0.0)
+    boot = fit.bootstrap("fmb", interval="profile", reps=199, rng=0)
+    region = boot.conf_region(params=1, kind="profile")
+    low, high = region.intervals.T
+    assert (low < high).all()
+    assert (low[0], high[-1]) == (-np.inf, np.inf)
+    assert region.contains(np.array([[-1e3], [1e3]])).all()
