@@ -62,11 +62,18 @@ class NoBreak(NullModel):
         self._fit_errors(errors, adjusted)
 
     def _fit_errors(self, errors: Array, adjusted: Array) -> None:
-        """Fit an autoregression, whose order those after the breaks decide."""
+        """Fit an autoregression, after the breaks if Schwarz's criterion accepts them.
+
+        Left in, a large break would recur in every replicate. Taken out, a doubtful
+        one would make the errors look less persistent than they are.
+        """
         (nobs, width), sizes = errors.shape, _local_sizes(adjusted)
+        gain = nobs * (_log_size(errors[None]) - _log_size(adjusted[None]))[0]
+        if gain > self._charge(errors) * max(_long_run_ratio(adjusted[None])[0], 1):
+            errors = adjusted
         highest = min(math.ceil(nobs ** (1 / 3)), highest_order(nobs, width))
         rule = "aic" if width == 1 else "bic"
-        order = select_order(adjusted / sizes, rule, highest=highest)
+        order = select_order(errors / sizes, rule, highest=highest)
         coefs = Autoregression.fit(errors / sizes, order, "ols").coefs
         self._matrices = coefs.reshape(order, width, width)
         self.innovations = errors - _past(errors, order) @ coefs
@@ -77,10 +84,6 @@ class NoBreak(NullModel):
     @abstractmethod
     def _search(self, errors: Array) -> tuple[Array, Array, Array]:
         """Return the statistics by date, and the errors and scores after the break."""
-
-    def _before_break(self, profiles: Array, nobs: int) -> Array:
-        """Mark the rows of each replicate's first regime."""
-        return np.arange(nobs)[:, None] < self.splits[profiles.argmax(1), None, None]
 
     def _running(self, left: Array, right: Array) -> Array:
         """Return the cross-products of the rows before each split."""
@@ -118,7 +121,6 @@ class NoBreak(NullModel):
         white, edges = scores @ whitener, self.splits[profiles.argmax(axis=1), None]
         ratios, best, kept = _long_run_ratio(scores), np.zeros(size), errors.copy()
         first = _log_size(self._refitted(errors, edges))
-        charge = self._regressors[1].shape[1] * errors.shape[2] + _DATE_PENALTY
         for count in range(1, _FURTHER_BREAKS + 1):
             edges = np.column_stack(
                 [edges, _next_break(white, edges, self.splits[0] / 2)]
@@ -127,10 +129,16 @@ class NoBreak(NullModel):
             white = self._scores(errors) @ whitener
             own, left = _long_run_ratio(white), np.sum(white**2, axis=(1, 2)) / width
             evidence = nobs * (first - _log_size(errors)) / np.maximum(own, 1.0)
-            evidence -= count * charge * math.log(nobs)
+            evidence -= count * self._charge(errors)
             wins, best = evidence > best, np.fmax(best, evidence)
             ratios[wins], kept[wins] = (own * left)[wins], errors[wins]
         return ratios, kept
+
+    def _charge(self, errors: Array) -> float:
+        """Return what Schwarz's criterion charges for one break."""
+        nobs, width = errors.shape[-2:]
+        count: int = self._regressors[1].shape[1] * width + _DATE_PENALTY
+        return count * math.log(nobs)
 
     def _refitted(self, errors: Array, edges: Array) -> Array:
         """Return each stack's residuals, with a break after each of its ``edges``."""
@@ -333,7 +341,8 @@ class RegressionBreak(NoBreak):
         else:
             profiles = np.einsum("bdjj->bd", np.linalg.solve(left, explained))
         profiles *= self._regression.df_resid - tested.shape[2]
-        shifted = tested * self._before_break(profiles, errors.shape[1])
+        edges = self.splits[profiles.argmax(axis=1), None, None]
+        shifted = tested * (np.arange(errors.shape[1])[:, None] < edges)
         best = inverse[np.arange(len(errors)) % len(inverse), profiles.argmax(axis=1)]
         moved = shifted @ (best @ (shifted.transpose(0, 2, 1) @ errors))
         errors -= moved - design @ (back @ moved)
@@ -374,6 +383,7 @@ class ScoreBreak(NoBreak):
         own = self._shares @ self._steps
         self.df = _rank(own - own @ own, 1e-9) or self.df
         self._design = None if form is None else form.design
+        self._precision = np.linalg.pinv(sandwich(self._steps.T, total), hermitian=True)
         if form is None:
             self._regressors = (np.full((nobs, 1), nobs**-0.5),) * 2
         else:
@@ -383,20 +393,17 @@ class ScoreBreak(NoBreak):
     def _scores(self, errors: Array) -> Array:
         return (errors if self._design is None else errors * self._design) @ self._steps
 
+    def _after_breaks(
+        self, profiles: Array, errors: Array, scores: Array
+    ) -> tuple[Array, Array]:
+        # The statistic's own variance includes the break, which would cap the power.
+        ratios, errors = super()._after_breaks(profiles, errors, scores)
+        return ratios * np.einsum("bjk,jk->b", gram(scores), self._precision), errors
+
     def _search(self, errors: Array) -> tuple[Array, Array, Array]:
         scores = errors if self._design is None else errors * self._design
         sums = np.cumsum(scores, axis=1).transpose(1, 2, 0)
         gaps = self._steps.T @ sums[self.splits - 1] - self._shares @ sums[-1]
         profiles = ((self._whiteners @ gaps) ** 2).sum(axis=1).T
-        is_early = self._before_break(profiles, errors.shape[1])
-        adjusted = (_demeaned(x, is_early) for x in (errors, scores @ self._steps))
-        return profiles, next(adjusted), next(adjusted)
-
-
-def _demeaned(series: Array, is_early: Array) -> Array:
-    """Take each regime's mean out of a stack of series."""
-    early, late = (
-        (rows.transpose(0, 2, 1) @ series) / rows.sum(axis=1, keepdims=True)
-        for rows in (is_early * 1.0, 1.0 - is_early)
-    )
-    return series - np.where(is_early, early, late)
+        errors = self._refitted(errors, self.splits[profiles.argmax(axis=1), None])
+        return profiles, errors, self._scores(errors)

@@ -151,7 +151,7 @@ def test_other_weightings_give_errors_near_the_hac_ones(method):
         tsb.GEL(*iv_data()).fit(smooth=True),
         tsb.GEL.from_gmm(exponential_fit(maxiter=1)).fit(criterion="et"),
     ):
-        boot = fit.bootstrap(method, reps=99, rng=0)
+        boot = fit.bootstrap(method, reps=399, rng=0)
         np.testing.assert_allclose(over_sandwich(boot, fit), 1, atol=0.4)
 
 

@@ -52,13 +52,14 @@ def test_imposing_the_estimate_changes_nothing_but_a_distant_null_does(method):
 
 
 def test_auto_imposes_the_null_on_its_residuals_alone():
-    world = AUTO._under_null(np.eye(4)[[1]], np.array([-1.0]), "symmetric-t")
-    own = AUTO.t_test("x1 = -1")._distribution
+    # This refit puts the blocks first under the null too, so they draw the same rows.
+    boot = FIT.bootstrap(rng=0, reps=199, refit="linear")
+    world = boot._under_null(np.eye(4)[[1]], np.array([-1.0]), "symmetric-t")
+    own = boot.t_test("x1 = -1")._distribution
     rows, residuals = zip(world.standardized("t"), own.standardized("t"), strict=True)
     np.testing.assert_allclose(rows[0][1], rows[1][1])
-    assert residuals[0][0] == residuals[1][0] and world.source.pivots[1].centre[
-        1
-    ] == pytest.approx(-1)
+    assert residuals[0][0] == residuals[1][0]
+    assert world.source.pivots[1].centre[1] == pytest.approx(-1)
     assert not np.allclose(residuals[0][1], residuals[1][1], atol=0.1)
 
 

@@ -52,7 +52,7 @@ def local_sizes(errors):
 def error_polynomial(errors, adjusted):
     """Choose the order by the AIC of Yule-Walker fits, and fit it by least squares."""
     sizes, nobs = local_sizes(adjusted), len(errors)
-    even = adjusted[:, 0] / sizes
+    even = errors / sizes
     covs = sm.tsa.acovf(even, nlag=int(np.ceil(nobs ** (1 / 3))))
     variances = [covs[0]] + [
         covs[0] - covs[1 : p + 1] @ linalg.solve_toeplitz(covs[:p], covs[1 : p + 1])
@@ -78,6 +78,17 @@ def test_a_static_break_is_searched_and_studentized_again(nobs, columns):
         ratios = [variance_ratio(exog[:, columns] * e) for e in (adjusted, after)]
         expected.append(values.max() * ratios[0] / ratios[1])
     assert_allclose(null.statistics(shocks[..., None]), expected, rtol=1e-6)
+
+
+def test_a_clear_break_is_left_out_of_the_null():
+    endog, exog = regression_data(130, rho=0.3)
+    endog = endog + 20 * (np.arange(130) > 60)
+    fit, columns = sm.OLS(endog, exog).fit(), np.arange(3)
+    null = RegressionBreak(adapt(fit).regression, columns, np.array([0]), 0.2)
+    adjusted = search(endog, exog, columns, range(26, 105))[1]
+    polynomial = error_polynomial(adjusted[:, 0], adjusted)
+    expected = signal.lfilter(polynomial, 1, adjusted[:, 0])
+    assert_allclose(null.innovations[:, 0], expected, atol=1e-6)
 
 
 def test_a_break_in_several_equations_has_the_trace_statistic():
@@ -133,15 +144,20 @@ def test_a_score_break_is_searched_and_studentized_again():
             gap = errors[:split] @ X[:split, 1:] - early @ inverse @ total
             cov = dispersion * (early[:, 1:] - early @ inverse @ early.T)
             values.append(gap @ np.linalg.solve(cov, gap))
-        parts = np.split(X * errors[:, None], [splits[np.argmax(values)]])
-        return values, np.vstack([part - part.mean(axis=0) for part in parts])
+        is_early = np.arange(len(X))[:, None] < splits[np.argmax(values)]
+        return values, residuals(errors[:, None], np.hstack([X, X[:, 1:] * is_early]))
+
+    def long_run_size(errors):
+        tested, information = X[:, 1:] * errors, (X.T * means @ X)[1:, 1:]
+        size = np.trace(np.linalg.solve(information, tested.T @ tested))
+        return size * variance_ratio(tested)
 
     profile, adjusted = rao(COUNT - means)
     assert_allclose(null.profile, profile, rtol=1e-6)
-    polynomial = error_polynomial(COUNT - means, adjusted[:, :1])
+    polynomial = error_polynomial(COUNT - means, adjusted)
     shocks = np.random.default_rng(0).normal(size=len(X))
     values, after = rao(signal.lfilter([1], polynomial, shocks))
-    ratio = variance_ratio(adjusted[:, 1:]) / variance_ratio(after[:, 1:])
+    ratio = long_run_size(adjusted) / long_run_size(after)
     assert_allclose(null.statistics(shocks[None, :, None]), max(values) * ratio, 1e-6)
 
 

@@ -7,6 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from matplotlib import pyplot
 from scipy import signal, stats
+from statsmodels.sandbox.regression.gmm import IV2SLS
 
 import statsmodels_tsboot as tsb
 from statsmodels_tsboot.models import adapt
@@ -125,6 +126,24 @@ def test_units_and_a_step_dummy_do_no_harm():
         for y, x in (regression_data(seed=seed) for seed in range(6))
     ]
     assert 8 < np.mean(critical) < 40
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
+@pytest.mark.parametrize("kind", ["ols", "iv", "rlm", "panel"])
+def test_a_huge_break_does_not_pass_for_persistence(kind):
+    rng, is_late, found = np.random.default_rng(0), np.arange(120)[:, None] >= 60, []
+    for _ in range(15):
+        x, noise = (ar1(rng, 0.7, 120, 4 if kind == "panel" else 1) for _ in "xu")
+        endog, exog = (x + noise + 10 * is_late).ravel(), sm.add_constant(x.ravel())
+        if kind == "iv":
+            instruments = exog + [0, 0.3] * rng.normal(size=exog.shape)
+            model = IV2SLS(endog, exog, instruments)
+        else:
+            model = (sm.RLM if kind == "rlm" else sm.OLS)(endog, exog)
+        time = np.arange(120).repeat(x.shape[1])
+        boot = tsb.bootstrap(model.fit(), "dwb", reps=99, rng=rng, time=time)
+        found.append(boot.break_test().pvalue <= 0.05)
+    assert sum(found) >= 13
 
 
 def test_size_with_autocorrelation_and_changing_volatility():
