@@ -27,6 +27,9 @@ from ..numerics.recursion import propagate
 _RIDGE = 1e-12
 # A break's date counts as this many parameters, as Zhang and Siegmund (2007) find.
 _FURTHER_BREAKS, _DATE_PENALTY = 3, 2
+# Near a unit root information grows as the square of the sample, which doubles
+# Schwarz's charge. At the usual one, a tenth of persistent series would show a break.
+_NEAR_UNIT_ROOT = 2
 
 
 class NoBreak(NullModel):
@@ -56,27 +59,35 @@ class NoBreak(NullModel):
 
     def _fit(self, errors: Array) -> None:
         """Compute the sample's statistics, and fit the process of its errors."""
+        if not self.df:
+            raise ValueError(
+                "No date that is tried has rows on both sides that inform these "
+                "coefficients, as with the dummy of one row, or of the last few. Test "
+                "others with params, or lower trim."
+            )
         profiles, adjusted, scores = self._search(errors[None])
         self.profile, self.statistic = profiles[0], float(profiles.max())
-        (self._ratio,), (adjusted,) = self._after_breaks(profiles, adjusted, scores)
-        self._fit_errors(errors, adjusted)
+        ratios, adjusted, counts = self._after_breaks(profiles, adjusted, scores)
+        self._ratio = ratios[0]
+        self._fit_errors(errors, adjusted[0], counts[0])
 
-    def _fit_errors(self, errors: Array, adjusted: Array) -> None:
-        """Fit an autoregression, after the breaks if Schwarz's criterion accepts them.
+    def _fit_errors(self, errors: Array, adjusted: Array, count: int) -> None:
+        """Fit an autoregression, whose order those after the breaks decide.
 
-        Left in, a large break would recur in every replicate. Taken out, a doubtful
-        one would make the errors look less persistent than they are.
+        A break that is left in recurs in every replicate, which caps the power. It is
+        taken out only if it beats a more persistent autoregression without one.
         """
         (nobs, width), sizes = errors.shape, _local_sizes(adjusted)
-        gain = nobs * (_log_size(errors[None]) - _log_size(adjusted[None]))[0]
-        if gain > self._charge(errors) * max(_long_run_ratio(adjusted[None])[0], 1):
-            errors = adjusted
         highest = min(math.ceil(nobs ** (1 / 3)), highest_order(nobs, width))
         rule = "aic" if width == 1 else "bic"
-        order = select_order(errors / sizes, rule, highest=highest)
-        coefs = Autoregression.fit(errors / sizes, order, "ols").coefs
-        self._matrices = coefs.reshape(order, width, width)
-        self.innovations = errors - _past(errors, order) @ coefs
+        order = select_order(adjusted / sizes, rule, highest=highest)
+        left = [
+            _autoregression(x, sizes, highest)[1] / sizes for x in (errors, adjusted)
+        ]
+        whole, broken = _log_size(np.stack(left)[:, highest:])
+        if nobs * (whole - broken) > _NEAR_UNIT_ROOT * count * self._charge(errors):
+            errors = adjusted
+        self._matrices, self.innovations = _autoregression(errors, sizes, order)
 
     def _errors_from(self, shocks: Array) -> Array:
         return propagate(self._matrices, shocks)
@@ -107,8 +118,8 @@ class NoBreak(NullModel):
 
     def _after_breaks(
         self, profiles: Array, errors: Array, scores: Array
-    ) -> tuple[Array, Array]:
-        """Return the scores' long-run variance over their variance, and the errors.
+    ) -> tuple[Array, Array, Array]:
+        """Return the scores' long-run variance ratio, the errors, and how many breaks.
 
         Further breaks are added one at a time, each where the regimes' mean scores
         differ most. A series keeps as many as minimise Schwarz's criterion, scaled by
@@ -120,7 +131,7 @@ class NoBreak(NullModel):
         whitener = np.linalg.inv(np.linalg.cholesky(level)).swapaxes(1, 2)
         white, edges = scores @ whitener, self.splits[profiles.argmax(axis=1), None]
         ratios, best, kept = _long_run_ratio(scores), np.zeros(size), errors.copy()
-        first = _log_size(self._refitted(errors, edges))
+        first, counts = _log_size(self._refitted(errors, edges)), np.ones(size)
         for count in range(1, _FURTHER_BREAKS + 1):
             edges = np.column_stack(
                 [edges, _next_break(white, edges, self.splits[0] / 2)]
@@ -132,7 +143,8 @@ class NoBreak(NullModel):
             evidence -= count * self._charge(errors)
             wins, best = evidence > best, np.fmax(best, evidence)
             ratios[wins], kept[wins] = (own * left)[wins], errors[wins]
-        return ratios, kept
+            counts[wins] = count + 1
+        return ratios, kept, counts
 
     def _charge(self, errors: Array) -> float:
         """Return what Schwarz's criterion charges for one break."""
@@ -156,6 +168,15 @@ def _log_size(errors: Array) -> Array:
     products = gram(errors)
     ridge = _RIDGE * np.einsum("bjj->b", products)[:, None, None] + 1e-300
     return np.asarray(np.linalg.slogdet(products + ridge * np.eye(errors.shape[2]))[1])
+
+
+def _autoregression(errors: Array, sizes: Array, order: int) -> tuple[Array, Array]:
+    """Return the lag matrices of a weighted fit, and the innovations of every row."""
+    coefs, width = (
+        Autoregression.fit(errors / sizes, order, "ols").coefs,
+        errors.shape[1],
+    )
+    return coefs.reshape(order, width, width), errors - _past(errors, order) @ coefs
 
 
 def _local_sizes(errors: Array) -> Array:
@@ -255,14 +276,14 @@ class RegressionBreak(NoBreak):
         self._regressors = design[0][0], design[1][0]
         self._fit(self._errors)
 
-    def _fit_errors(self, errors: Array, adjusted: Array) -> None:
+    def _fit_errors(self, errors: Array, adjusted: Array, count: int) -> None:
         """With own lags, regress the errors on the regressors and on their own past.
 
         Those lags have taken part of any autocorrelation. An autoregression of the
         errors alone would count that part twice, and make the series too persistent.
         """
         if self._shared:
-            return super()._fit_errors(errors, adjusted)
+            return super()._fit_errors(errors, adjusted, count)
         own, sizes = self._regression, _local_sizes(adjusted)
         exog, width = own.scaled((own.exog @ own.basis).T).T, errors.shape[1]
         order = missing_lags(adjusted / sizes, exog / sizes, adjusted / sizes)
@@ -292,10 +313,10 @@ class RegressionBreak(NoBreak):
 
     def _after_breaks(
         self, profiles: Array, errors: Array, scores: Array
-    ) -> tuple[Array, Array]:
+    ) -> tuple[Array, Array, Array]:
         # What own lags leave of any autocorrelation is far from an AR(1).
         if not self._shared:
-            return np.ones(len(scores)), errors
+            return np.ones(len(scores)), errors, np.ones(len(scores))
         return super()._after_breaks(profiles, errors, scores)
 
     def _scores(self, errors: Array) -> Array:
@@ -362,7 +383,11 @@ class ScoreBreak(NoBreak):
         self._steps, scores = free_steps(model.basis, tested), model.scores
         (nobs, width), self.df = scores.shape, self._steps.shape[1]
         self.splits, self.cost = trimmed_splits(nobs, trim, self.df), 9 * scores.size
-        rows = model.row_information(*np.indices((width, width)).reshape(2, -1))
+        if isinstance(model, IndexModel):
+            weighted = model.design * model.expected_curvature()[:, None]
+            rows = weighted[:, :, None] * model.design[:, None]
+        else:
+            rows = model.row_information(*np.indices((width, width)).reshape(2, -1))
         running = np.cumsum(rows, axis=0).reshape(nobs, width, width)
         self._shares = (
             self._steps.T @ running[self.splits - 1] @ np.linalg.inv(running[-1])
@@ -371,7 +396,7 @@ class ScoreBreak(NoBreak):
         form: Any = model if isinstance(model, IndexModel) or is_linear_iv else None
         total = gram(scores)
         if form is not None and model.is_symmetric:
-            scale = np.trace(total) / width
+            scale = np.trace(np.linalg.solve(running[-1], total)) / width
             early, total = scale * running[self.splits - 1], scale * running[-1]
             covs = sandwich(self._steps.T - self._shares, early)
             covs += sandwich(self._shares, total - early)
@@ -381,7 +406,7 @@ class ScoreBreak(NoBreak):
         ridge = _RIDGE * np.trace(total) * np.eye(self.df)
         self._whiteners = symmetric_roots(covs + ridge)[1]
         own = self._shares @ self._steps
-        self.df = _rank(own - own @ own, 1e-9) or self.df
+        self.df = _rank(own - own @ own, 1e-9)
         self._design = None if form is None else form.design
         self._precision = np.linalg.pinv(sandwich(self._steps.T, total), hermitian=True)
         if form is None:
@@ -395,10 +420,11 @@ class ScoreBreak(NoBreak):
 
     def _after_breaks(
         self, profiles: Array, errors: Array, scores: Array
-    ) -> tuple[Array, Array]:
+    ) -> tuple[Array, Array, Array]:
         # The statistic's own variance includes the break, which would cap the power.
-        ratios, errors = super()._after_breaks(profiles, errors, scores)
-        return ratios * np.einsum("bjk,jk->b", gram(scores), self._precision), errors
+        ratios, errors, counts = super()._after_breaks(profiles, errors, scores)
+        sizes = np.einsum("bjk,jk->b", gram(scores), self._precision)
+        return ratios * sizes, errors, counts
 
     def _search(self, errors: Array) -> tuple[Array, Array, Array]:
         scores = errors if self._design is None else errors * self._design

@@ -1,5 +1,7 @@
 """The replicates of null tests, against series built by a loop and fitted afresh."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -52,7 +54,7 @@ def local_sizes(errors):
 def error_polynomial(errors, adjusted):
     """Choose the order by the AIC of Yule-Walker fits, and fit it by least squares."""
     sizes, nobs = local_sizes(adjusted), len(errors)
-    even = errors / sizes
+    even = adjusted[:, 0] / sizes
     covs = sm.tsa.acovf(even, nlag=int(np.ceil(nobs ** (1 / 3))))
     variances = [covs[0]] + [
         covs[0] - covs[1 : p + 1] @ linalg.solve_toeplitz(covs[:p], covs[1 : p + 1])
@@ -62,33 +64,66 @@ def error_polynomial(errors, adjusted):
     return np.append(1, -sm.tsa.AutoReg(errors / sizes, order).fit().params[1:])
 
 
-@pytest.mark.parametrize(("nobs", "columns"), [(70, [0, 1, 2]), (130, [1])])
-def test_a_static_break_is_searched_and_studentized_again(nobs, columns):
+def next_edge(scores, edges, shortest):
+    """Return the row at which to split a regime, to explain most of the scores."""
+    gains, bounds = {}, [0, *sorted(edges), len(scores)]
+    for start, stop in pairwise(bounds):
+        for row in range(start + shortest, stop - shortest + 1):
+            gap = scores[start:row].mean(axis=0) - scores[row:stop].mean(axis=0)
+            gains[row] = gap @ gap * (row - start) * (stop - row) / (stop - start)
+    return max(gains, key=gains.get)
+
+
+def after_breaks(errors, exog, columns, splits, profile):
+    """Return the long-run ratio, errors and charge at Schwarz's number of breaks."""
+    nobs, tested, edges = len(exog), exog[:, columns], [splits[np.argmax(profile)]]
+    charge, found = (len(columns) + 2) * np.log(nobs), []
+    for count in range(4):
+        steps = [tested * (np.arange(nobs) < edge)[:, None] for edge in edges]
+        left = residuals(errors[:, None], np.hstack([exog, *steps]))
+        scores = tested * left
+        if not count:
+            first, root = np.sum(left**2), linalg.sqrtm(scores.T @ scores)
+        white, ratio = scores @ np.linalg.inv(root), variance_ratio(scores)
+        gain = nobs * np.log(first / np.sum(left**2)) / max(ratio, 1) - count * charge
+        size = np.sum(white**2) / len(columns)
+        found.append((gain, ratio * size, left, len(edges) * charge))
+        edges.append(next_edge(white, edges, (splits[0] + 1) // 2))
+    return max(found, key=lambda own: own[0])[1:]
+
+
+def null_errors(errors, adjusted, charge):
+    """Return the errors after the breaks, if those gain twice their charge."""
+    sizes, order = local_sizes(adjusted), int(np.ceil(len(errors) ** (1 / 3)))
+    squares = []
+    for own in (errors, adjusted[:, 0]):
+        coefs = sm.tsa.AutoReg(own / sizes, order).fit().params[1:]
+        left = signal.lfilter(np.append(1, -coefs), 1, own) / sizes
+        squares.append(np.sum(left[order:] ** 2))
+    is_clear = len(errors) * np.log(squares[0] / squares[1]) > 2 * charge
+    return adjusted[:, 0] if is_clear else errors
+
+
+@pytest.mark.parametrize("shifts", [(0, 0), (6, 0), (30, 0), (8, -8), (60, 60)])
+@pytest.mark.parametrize(("nobs", "columns"), [(70, [0, 1, 2]), (130, [0]), (130, [1])])
+def test_a_static_break_is_searched_and_studentized_again(nobs, columns, shifts):
     endog, exog = regression_data(nobs, rho=0.6)
+    endog = endog + (np.arange(nobs)[:, None] > [nobs // 3, 2 * nobs // 3]) @ shifts
     fit, splits = sm.OLS(endog, exog).fit(), range(nobs // 5, nobs - nobs // 5 + 1)
     null = RegressionBreak(adapt(fit).regression, np.array(columns), np.array([0]), 0.2)
-    profile, adjusted = search(endog, exog, columns, splits)
+    profile = search(endog, exog, columns, splits)[0]
     assert_allclose(null.profile, profile, rtol=1e-7)
-    polynomial = error_polynomial(fit.resid, adjusted)
-    innovations = signal.lfilter(polynomial, 1, fit.resid)
-    assert_allclose(null.innovations[:, 0], innovations, atol=1e-8)
+    ratio, adjusted, charge = after_breaks(endog, exog, columns, splits, profile)
+    errors = null_errors(fit.resid, adjusted, charge)
+    polynomial = error_polynomial(errors, adjusted)
+    innovations = signal.lfilter(polynomial, 1, errors)
+    assert_allclose(null.innovations[:, 0], innovations, atol=1e-7)
     shocks, expected = np.random.default_rng(1).normal(size=(3, nobs)), []
     for errors in signal.lfilter([1], polynomial, shocks):
-        values, after = search(errors, exog, columns, splits)
-        ratios = [variance_ratio(exog[:, columns] * e) for e in (adjusted, after)]
-        expected.append(values.max() * ratios[0] / ratios[1])
+        values = search(errors, exog, columns, splits)[0]
+        own = after_breaks(errors, exog, columns, splits, values)[0]
+        expected.append(values.max() * ratio / own)
     assert_allclose(null.statistics(shocks[..., None]), expected, rtol=1e-6)
-
-
-def test_a_clear_break_is_left_out_of_the_null():
-    endog, exog = regression_data(130, rho=0.3)
-    endog = endog + 20 * (np.arange(130) > 60)
-    fit, columns = sm.OLS(endog, exog).fit(), np.arange(3)
-    null = RegressionBreak(adapt(fit).regression, columns, np.array([0]), 0.2)
-    adjusted = search(endog, exog, columns, range(26, 105))[1]
-    polynomial = error_polynomial(adjusted[:, 0], adjusted)
-    expected = signal.lfilter(polynomial, 1, adjusted[:, 0])
-    assert_allclose(null.innovations[:, 0], expected, atol=1e-6)
 
 
 def test_a_break_in_several_equations_has_the_trace_statistic():
@@ -159,6 +194,22 @@ def test_a_score_break_is_searched_and_studentized_again():
     values, after = rao(signal.lfilter([1], polynomial, shocks))
     ratio = long_run_size(adjusted) / long_run_size(after)
     assert_allclose(null.statistics(shocks[None, :, None]), max(values) * ratio, 1e-6)
+
+
+@pytest.mark.parametrize("kind", [sm.RLM, sm.QuantReg])
+def test_a_robust_fit_has_the_lm_statistic_of_its_bounded_errors(kind):
+    endog, exog = regression_data(120, rho=0.0)
+    exog = np.column_stack([exog, np.arange(120) >= 70])  # a step, as a policy's
+    model = adapt(kind(endog, exog).fit())
+    null, errors = ScoreBreak(model, np.arange(4), 0.15), model.residual
+    projection = exog @ np.linalg.pinv(exog)
+    variance, left = np.diag(projection) @ errors**2 / 4, errors - projection @ errors
+    expected = []
+    for split in null.splits:
+        early = exog * (np.arange(120) < split)[:, None]
+        after = residuals(errors, np.hstack([exog, early]))
+        expected.append((left @ left - after @ after) / variance)
+    assert_allclose(null.profile, expected, rtol=1e-3, atol=1e-3)
 
 
 def test_other_scores_have_andrews_lm_statistic():

@@ -62,6 +62,10 @@ class IndexModel(Equations):
     def terms(self, change: Array) -> tuple[Array, Array]:
         """Return the residuals and curvatures after a change in each row's index."""
 
+    def expected_curvature(self) -> Array:
+        """Return each row's curvature, in a form that measures its score's variance."""
+        return self.curvature
+
     @cached_property
     def gram(self) -> WeightedGram:
         """The design's weighted cross-products."""

@@ -73,6 +73,10 @@ class Robust(IndexModel):
         ratios = errors / scale
         return scale * self.norm(ratios), self.norm.slope(ratios)
 
+    def expected_curvature(self) -> Array:
+        # A row's own is zero for a large error, although its score is not.
+        return np.full(self.nobs, self.curvature.mean())
+
     def solve(self, weights: Array, shift: Array, count: int | None) -> Solution:
         if count is not None:
             return super().solve(weights, shift, count)

@@ -146,6 +146,26 @@ def test_a_huge_break_does_not_pass_for_persistence(kind):
     assert sum(found) >= 13
 
 
+@pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
+def test_persistence_does_not_pass_for_a_huge_break():
+    rng, found = np.random.default_rng(0), []
+    for _ in range(150):
+        x, noise = ar1(rng, 0.9, 100, 2).T
+        fit = sm.OLS(x + noise, sm.add_constant(x)).fit()
+        found.append(break_test(fit, rng=rng).pvalue <= 0.01)
+    assert np.mean(found) < 0.07
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_tsboot.BootstrapWarning")
+@pytest.mark.parametrize("kind", [sm.OLS, sm.GLM, sm.RLM])
+@pytest.mark.parametrize("rows", [slice(50, 51), slice(112, None)])
+def test_a_dummy_that_no_date_splits_is_refused(kind, rows):
+    (endog, exog), dummy = regression_data(120), np.zeros(120)
+    dummy[rows] = 1
+    with pytest.raises(ValueError, match="rows on both sides"):
+        break_test(kind(endog, np.column_stack([exog, dummy])).fit(), "x3")
+
+
 def test_size_with_autocorrelation_and_changing_volatility():
     rng, rejections = np.random.default_rng(0), 0
     for _ in range(250):
