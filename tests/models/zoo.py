@@ -56,7 +56,9 @@ def newton(model, **options):
 def glm(endog, family, **rowwise):
     def fit(r):
         kept = {name: values[r] for name, values in rowwise.items()}
-        return sm.GLM(endog[r], X[r], family(), **kept).fit(tol=1e-13)
+        return sm.GLM(endog[r], X[r], family(), **kept).fit(
+            tol=1e-9, tol_criterion="params"
+        )
 
     return fit
 

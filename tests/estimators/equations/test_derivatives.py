@@ -119,7 +119,7 @@ def test_closed_forms_are_not_replaced_by_the_generic_adapter(name):
 def test_a_row_left_out_may_leave_the_range_of_the_model():
     family = sm.families.Gamma(sm.families.links.Identity())
     exog = sm.add_constant(np.linspace(0, 1, NOBS))
-    fit = sm.GLM(POSITIVE, exog, family).fit(tol=1e-13)
+    fit = sm.GLM(POSITIVE, exog, family).fit(tol=1e-9, tol_criterion="params")
     kept = sm.GLM(POSITIVE[:80], exog[:80], family)
     model, params = adapt(fit), np.array([1.5, -2.0])
     step = np.linalg.solve(model.basis, params - fit.params)
