@@ -131,7 +131,7 @@ class NoBreak(NullModel):
         whitener = np.linalg.inv(np.linalg.cholesky(level)).swapaxes(1, 2)
         white, edges = scores @ whitener, self.splits[profiles.argmax(axis=1), None]
         ratios, best, kept = _long_run_ratio(scores), np.zeros(size), errors.copy()
-        first, counts = _log_size(self._refitted(errors, edges)), np.ones(size)
+        first, counts = _log_size(errors), np.ones(size, int)
         for count in range(1, _FURTHER_BREAKS + 1):
             edges = np.column_stack(
                 [edges, _next_break(white, edges, self.splits[0] / 2)]
@@ -149,8 +149,8 @@ class NoBreak(NullModel):
     def _charge(self, errors: Array) -> float:
         """Return what Schwarz's criterion charges for one break."""
         nobs, width = errors.shape[-2:]
-        count: int = self._regressors[1].shape[1] * width + _DATE_PENALTY
-        return count * math.log(nobs)
+        parameters: int = self._regressors[1].shape[1] * width + _DATE_PENALTY
+        return parameters * math.log(nobs)
 
     def _refitted(self, errors: Array, edges: Array) -> Array:
         """Return each stack's residuals, with a break after each of its ``edges``."""
@@ -172,10 +172,8 @@ def _log_size(errors: Array) -> Array:
 
 def _autoregression(errors: Array, sizes: Array, order: int) -> tuple[Array, Array]:
     """Return the lag matrices of a weighted fit, and the innovations of every row."""
-    coefs, width = (
-        Autoregression.fit(errors / sizes, order, "ols").coefs,
-        errors.shape[1],
-    )
+    coefs = Autoregression.fit(errors / sizes, order, "ols").coefs
+    width = errors.shape[1]
     return coefs.reshape(order, width, width), errors - _past(errors, order) @ coefs
 
 
@@ -316,7 +314,7 @@ class RegressionBreak(NoBreak):
     ) -> tuple[Array, Array, Array]:
         # What own lags leave of any autocorrelation is far from an AR(1).
         if not self._shared:
-            return np.ones(len(scores)), errors, np.ones(len(scores))
+            return np.ones(len(scores)), errors, np.ones(len(scores), int)
         return super()._after_breaks(profiles, errors, scores)
 
     def _scores(self, errors: Array) -> Array:

@@ -47,9 +47,8 @@ class Exact:
             return self(points) / 2
 
         gradient = differences(value, self.difference**2)
-        found = minimise(value, gradient, start, None, 1e-3, stride=(1.0, 0.5)).points[
-            0
-        ]
+        search = minimise(value, gradient, start, None, 1e-3, stride=(1.0, 0.5))
+        found = search.points[0]
         return found if np.linalg.norm(found) < _RUNAWAY else start[0]
 
     @cached_property
