@@ -51,6 +51,23 @@ def test_imposing_the_estimate_changes_nothing_but_a_distant_null_does(method):
     assert is_same == (method in ("mbb", "kbb"))
 
 
+@pytest.mark.parametrize("null", [0.5, -1.0, -50.0])
+def test_auto_pairs_each_bootstrap_under_the_null_with_its_own_error(null):
+    # A distant null makes the residuals persistent, which puts the sieve first.
+    rng = np.random.default_rng(0)
+    x = ar1(rng, 0.95, 200)
+    fit = sm.OLS(x / 2 + rng.normal(size=200), sm.add_constant(x)).fit()
+    boot = fit.bootstrap(rng=0, reps=199)
+    world = boot._under_null(np.eye(2)[[1]], np.array([null]), "symmetric-t")
+    rows, residuals = world.source.pivots
+    assert residuals.centre[1] == pytest.approx(null)
+    assert rows.centre[1] == pytest.approx(fit.params[1])
+    for imposed, own in zip(
+        (rows, residuals), boot._distribution.source.pivots, strict=True
+    ):
+        np.testing.assert_array_equal(imposed.cov, own.cov)
+
+
 def test_auto_imposes_the_null_on_its_residuals_alone():
     # This refit puts the blocks first under the null too, so they draw the same rows.
     boot = FIT.bootstrap(rng=0, reps=199, refit="linear")

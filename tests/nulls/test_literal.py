@@ -117,7 +117,7 @@ def test_a_static_break_is_searched_and_studentized_again(nobs, columns, shifts)
     errors = null_errors(fit.resid, adjusted, charge)
     polynomial = error_polynomial(errors, adjusted)
     innovations = signal.lfilter(polynomial, 1, errors)
-    assert_allclose(null.innovations[:, 0], innovations, atol=1e-7)
+    assert_allclose(null.innovations[:, 0], innovations, atol=1e-8)
     shocks, expected = np.random.default_rng(1).normal(size=(3, nobs)), []
     for errors in signal.lfilter([1], polynomial, shocks):
         values = search(errors, exog, columns, splits)[0]

@@ -152,9 +152,7 @@ def test_bad_calls():
 
 
 @pytest.mark.filterwarnings("ignore:.*There are no standard errors")
-@pytest.mark.filterwarnings(
-    "ignore:.*The scores .* persistent"
-)  # 24 periods tell little
+@pytest.mark.filterwarnings("ignore:.*The scores .* persistent")  # only 24 periods
 def test_panels_join_with_their_effects():
     data = simulated(70, 24)
     fits = {
